@@ -1,8 +1,10 @@
-// The CPU time of storing and reading raw records: many small documents, and the pages of a folder.
+// The CPU time of storing and reading raw records, beside warcio: many small documents, and the pages of a folder.
 // Usage: node bench/raw-records.mjs HTML_FOLDER
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { WARCParser, WARCRecord } from 'warcio';
+import { WARCSerializer } from 'warcio/node';
 
 const [folder] = process.argv.slice(2);
 if (!folder) {
@@ -43,21 +45,39 @@ async function cpuOf(work) {
 }
 
 const sets = {
-  '200-character documents': documents(100_000, 200),
-  '1,200-character documents': documents(30_000, 1200),
+  '200-character documents': documents(10_000, 200),
+  '1,200-character documents': documents(10_000, 1200),
   pages,
 };
+const codecs = {
+  crawldex: { encode: encodeRecord, decode: (batch) => [...decodeBatch(batch)].length },
+  warcio: {
+    encode({ url, document, headers, body = Buffer.from(JSON.stringify(document)) }) {
+      const head = url
+        ? { url, type: 'response', httpHeaders: headers, statusline: 'HTTP/1.1 200 OK' }
+        : { url: `urn:document:${document.id}`, type: 'resource' };
+      const record = WARCRecord.create({ ...head, warcVersion: 'WARC/1.1' }, [body]);
+      return WARCSerializer.serialize(record, { gzip: true });
+    },
+    async decode(batch) {
+      for await (const record of new WARCParser([batch])) await record.readFully();
+    },
+  },
+};
 for (const [name, records] of Object.entries(sets)) {
-  const batches = [];
-  const encodeUs = await cpuOf(async () => {
-    for (let at = 0; at < records.length; at += 200) {
-      batches.push(Buffer.concat(await Promise.all(records.slice(at, at + 200).map(encodeRecord))));
-    }
-  });
-  const decodeUs = await cpuOf(() => batches.map((batch) => [...decodeBatch(batch)].length));
-  const each = (total) => (total / records.length).toFixed(1);
-  const bytes = batches.reduce((sum, batch) => sum + batch.length, 0);
-  console.log(
-    `${records.length} ${name}, each: encode ${each(encodeUs)} µs, decode ${each(decodeUs)} µs, ${each(bytes)} bytes`,
-  );
+  for (const [codec, { encode, decode }] of Object.entries(codecs)) {
+    const batches = [];
+    const encodeUs = await cpuOf(async () => {
+      for (let at = 0; at < records.length; at += 200) {
+        batches.push(Buffer.concat(await Promise.all(records.slice(at, at + 200).map((record) => encode(record)))));
+      }
+    });
+    const decodeUs = await cpuOf(async () => {
+      for (const batch of batches) await decode(batch);
+    });
+    const each = (total) => (total / records.length).toFixed(1);
+    const bytes = batches.reduce((sum, batch) => sum + batch.length, 0);
+    const figures = `encode ${each(encodeUs)} µs, decode ${each(decodeUs)} µs, ${each(bytes)} bytes`;
+    console.log(`${codec}, ${records.length} ${name}, each: ${figures}`);
+  }
 }

@@ -36,7 +36,7 @@ export async function measure(args, read) {
   const save = `require('fs').writeFileSync(${JSON.stringify(usage)}, JSON.stringify(process.resourceUsage()))`;
   writeFileSync(hook, `if (require('worker_threads').isMainThread) process.on('exit', () => ${save});`);
   const start = performance.now();
-  const child = spawn(process.execPath, ['--require', hook, join(dist, 'services/app/cli/main.js'), ...args], {
+  const child = spawn(process.execPath, ['--require', hook, join(dist, 'services/cli/main.js'), ...args], {
     env: { ...process.env, CRAWLDEX_DATA: join(folder, 'data') },
     stdio: ['ignore', 'pipe', 'inherit'],
   });

@@ -9,7 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 
 const DIST = resolve(process.env.CRAWLDEX_DIST ?? join(import.meta.dirname, '../dist'));
-const CLI = join(DIST, 'services/app/cli/main.js');
+const CLI = join(DIST, 'services/cli/main.js');
 const SERVE_SITE = join(import.meta.dirname, 'tools/serve-site');
 
 const scratch = mkdtempSync(join(tmpdir(), 'crawldex-bench-'));

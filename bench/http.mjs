@@ -18,7 +18,7 @@ const { values } = parseArgs({
   ),
 });
 
-const cli = resolve(process.env.CRAWLDEX_DIST ?? join(import.meta.dirname, '../dist'), 'services/app/cli/main.js');
+const cli = resolve(process.env.CRAWLDEX_DIST ?? join(import.meta.dirname, '../dist'), 'services/cli/main.js');
 const queries = linesOf(join(siteSet(values.site).set, 'load.txt')).map(encodeURIComponent);
 const folder = mkdtempSync(join(tmpdir(), 'crawldex-bench-'));
 const children = [];

@@ -13,7 +13,7 @@ ENV NODE_ENV=production CRAWLDEX_DATA=/data
 COPY --from=build /app/package.json /app/LICENSE /app/
 COPY --from=build /app/node_modules /app/node_modules
 COPY --from=build /app/dist /app/dist
-RUN ln -s /app/dist/services/app/cli/main.js /usr/local/bin/crawldex && install -d -o node -g node /data
+RUN ln -s /app/dist/services/cli/main.js /usr/local/bin/crawldex && install -d -o node -g node /data
 USER node
 WORKDIR /data
 EXPOSE 7700 9464

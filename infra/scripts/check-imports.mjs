@@ -21,7 +21,8 @@ function faultsOf(file) {
   const text = readFileSync(join(root, file), 'utf8').replace(COMMENT_LINE, '');
   return Array.from(text.matchAll(REFERENCE)).flatMap(({ 2: specifier, index }) => {
     const to = partNamedBy(specifier, file);
-    const isAllowed = !to || to === from || to === 'shared' || (from === 'services/app' && to !== 'test');
+    const isAllowed =
+      !to || to === from || to === 'shared' || (/^services\/(app|cli|server)$/.test(from) && to !== 'test');
     return isAllowed ? [] : [`${file}:${text.slice(0, index).split('\n').length}: ${from} may not import ${to}`];
   });
 }

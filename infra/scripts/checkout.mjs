@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = join(dirname(fileURLToPath(import.meta.url)), '../..');
-export const MAIN = join(ROOT, 'dist/services/app/cli/main.js');
+export const MAIN = join(ROOT, 'dist/services/cli/main.js');
 export const BUILD_STAMP = join(ROOT, 'node_modules/.cache/crawldex-build');
 
 /** Installs and builds, each only if needed. Exits if either fails. */

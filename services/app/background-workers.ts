@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import type { Config } from '../../shared/config/config.ts';
 import { CrawldexError, messageOf } from '../../shared/errors/errors.ts';
-import type { Log } from '../../shared/pipeline/log.ts';
+import type { Log } from '../../shared/runtime/log.ts';
 
 export type BackgroundMessage = 'running' | [level: keyof Log, line: string];
 

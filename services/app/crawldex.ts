@@ -4,8 +4,8 @@ import { CrawldexError } from '../../shared/errors/errors.ts';
 import type { Fate } from '../../shared/frontier/fate.ts';
 import type { Document, DocumentInput } from '../../shared/messages/document.ts';
 import type * as reports from '../../shared/messages/reports.ts';
-import type { Log } from '../../shared/pipeline/log.ts';
-import { pause } from '../../shared/pipeline/persist.ts';
+import type { Log } from '../../shared/runtime/log.ts';
+import { sleep } from '../../shared/runtime/retry.ts';
 import type { ImportItem, ImportOptions } from '../files/import-types.ts';
 import type * as search from '../search/types.ts';
 import { Engine } from './engine.ts';
@@ -70,7 +70,7 @@ export class Crawldex {
   async serve(
     options: { host?: string; port?: number } = {},
   ): Promise<{ url: string; adminToken: string; close(): Promise<void> }> {
-    const { url, adminToken, close } = await (await import('./server/start-server.ts')).startServer(
+    const { url, adminToken, close } = await (await import('../server/start-server.ts')).startServer(
       this.engine,
       options,
     );
@@ -176,7 +176,7 @@ export class Crawldex {
       return building !== generation && (serving !== generation || !entries.some(({ runs }) => !runs.length));
     });
     const result = await this.#withTotals({}, began);
-    await pause(SWITCH_GRACE_MS);
+    await sleep(SWITCH_GRACE_MS);
     await dropRetired(pipeline, SWITCH_GRACE_MS / 2);
     return result;
   }

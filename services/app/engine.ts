@@ -9,10 +9,10 @@ import type { Document } from '../../shared/messages/document.ts';
 import type { ResponseRecord } from '../../shared/messages/raw-record.ts';
 import type * as reports from '../../shared/messages/reports.ts';
 import { STAGE_OF_QUEUE } from '../../shared/messages/reports.ts';
-import type { Log } from '../../shared/pipeline/log.ts';
-import { isRedisAway, pause } from '../../shared/pipeline/persist.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import type { RedisClient } from '../../shared/redis/client.ts';
+import type { Log } from '../../shared/runtime/log.ts';
+import { isRedisAway, sleep } from '../../shared/runtime/retry.ts';
 import type { Listing, Operator } from '../dashboard/operator.ts';
 import type * as search from '../search/types.ts';
 import type { LiveIndex, OpenIndex } from './live-index.ts';
@@ -213,7 +213,7 @@ export class Engine implements Operator {
     };
     return Promise.race([
       ask().catch((error) => (isRedisAway(error) ? 'Redis does not answer' : messageOf(error))),
-      pause(HEALTH_MS, answered.signal).then(() => `Redis did not answer in ${HEALTH_MS} ms`),
+      sleep(HEALTH_MS, answered.signal).then(() => `Redis did not answer in ${HEALTH_MS} ms`),
     ]).finally(() => answered.abort());
   }
 
@@ -237,7 +237,7 @@ export class Engine implements Operator {
       await this.pipeline.queues.close();
     };
     const patience = this.redis.status === 'ready' ? DRAIN_MS : HEALTH_MS;
-    await Promise.race([drain().catch(() => {}), pause(patience, drained.signal)]);
+    await Promise.race([drain().catch(() => {}), sleep(patience, drained.signal)]);
     drained.abort();
     await Promise.all([workers?.stopThreads(), this.#stores.close()]);
   }

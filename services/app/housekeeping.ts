@@ -4,8 +4,8 @@ import type { StageWorker } from '../../shared/pipeline/batch-worker.ts';
 import { storeOfGeneration } from '../../shared/pipeline/generation-store.ts';
 import type { BatchQueue, Entry } from '../../shared/pipeline/ledger.ts';
 import { controlPrefix } from '../../shared/pipeline/names.ts';
-import { pause, persist, repeat } from '../../shared/pipeline/persist.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import { repeat, sleep, withRetry } from '../../shared/runtime/retry.ts';
 import { compactRawBatches } from './operations/compact.ts';
 import { advanceRebuild, dropRetired, ensureIndex, queueUncommitted } from './operations/generations.ts';
 import { linksOfIndex } from './operations/links.ts';
@@ -27,7 +27,7 @@ export async function startHousekeeping(pipeline: Pipeline, config: Config, sign
   const { log } = pipeline;
   let jobless = new Set<string>();
   // What a killed process has just left behind is in the ledger before anyone asks whether work is left.
-  await persist(log, signal, () => queueUncommitted(pipeline));
+  await withRetry(log, signal, () => queueUncommitted(pipeline));
   let isFirstSweep = true;
   const chores = [
     repeat(log, signal, WATCH_MS, async () => {
@@ -40,7 +40,7 @@ export async function startHousekeeping(pipeline: Pipeline, config: Config, sign
       isFirstSweep = false;
       await removeLeftovers(pipeline);
     }),
-    pause(IDLE_MS, signal).then(() =>
+    sleep(IDLE_MS, signal).then(() =>
       repeat(log, signal, IDLE_MS, async () => {
         await dropRetired(pipeline, SETTLED_MS);
         await compactIfDue(pipeline, signal);

@@ -6,7 +6,7 @@ import { CrawldexError } from '../../shared/errors/errors.ts';
 import { IndexReader } from '../../shared/index-format/index-reader.ts';
 import { openIndexStore } from '../../shared/index-format/index-store.ts';
 import { Catalog, type IndexSettings } from '../../shared/pipeline/catalog.ts';
-import { isRedisAway } from '../../shared/pipeline/persist.ts';
+import { isRedisAway } from '../../shared/runtime/retry.ts';
 import { Searcher } from '../search/searcher.ts';
 import { settingsMismatch, versionMismatch, wantedSettings } from './index-settings.ts';
 import type { Stores } from './stores.ts';

@@ -1,10 +1,10 @@
 import { useLocalRedis } from '../../infra/local-redis/local-redis.ts';
 import type { Config } from '../../shared/config/config.ts';
 import { openObjects } from '../../shared/objects/open-objects.ts';
-import type { Log } from '../../shared/pipeline/log.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import type { RedisClient } from '../../shared/redis/client.ts';
 import type { RedisAddress } from '../../shared/redis/connect.ts';
+import type { Log } from '../../shared/runtime/log.ts';
 
 export interface Stores {
   pipeline: Pipeline;

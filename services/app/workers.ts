@@ -3,9 +3,9 @@ import { setMaxListeners } from 'node:events';
 import type { Config } from '../../shared/config/config.ts';
 import { QUEUE_NAMES, STAGE_OF_QUEUE, type Stage } from '../../shared/messages/reports.ts';
 import type { StageWorker } from '../../shared/pipeline/batch-worker.ts';
-import { CpuPool } from '../../shared/pipeline/cpu-pool.ts';
-import { repeat } from '../../shared/pipeline/persist.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import { repeat } from '../../shared/runtime/retry.ts';
+import { ThreadPool } from '../../shared/runtime/thread-pool.ts';
 import { agentOf } from '../fetcher/robots/robots.ts';
 
 const PRESENCE_MS = 2000;
@@ -17,13 +17,13 @@ export class Workers {
   readonly #id = randomUUID();
   readonly #stopping = new AbortController();
   readonly #running = new Map<Stage, Promise<StageWorker[]>>();
-  readonly #pool: CpuPool;
+  readonly #pool: ThreadPool;
   #presence: Promise<void> | undefined;
 
   constructor(pipeline: Pipeline, config: Config) {
     this.#pipeline = pipeline;
     this.#config = config;
-    this.#pool = new CpuPool(config.threads, config.documentTimeout);
+    this.#pool = new ThreadPool(config.threads, config.documentTimeout);
     setMaxListeners(0, this.#stopping.signal);
   }
 

@@ -1,9 +1,9 @@
 import { crc32 } from 'node:zlib';
 import { partitionOf } from '../../shared/frontier/partitions.ts';
 import { hostOf } from '../../shared/frontier/url-key.ts';
-import { chunksOf, groupBy } from '../../shared/pipeline/chunks.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { script } from '../../shared/redis/script.ts';
+import { chunksOf, groupBy } from '../../shared/runtime/chunks.ts';
 import { digest } from './fingerprint.ts';
 import type { Suspects } from './trap-signs.ts';
 

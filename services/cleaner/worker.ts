@@ -3,12 +3,12 @@ import { keyOf } from '../../shared/frontier/url-key.ts';
 import type { RevisitRecord } from '../../shared/messages/raw-record.ts';
 import { contentsKey } from '../../shared/pipeline/batch-contents.ts';
 import { passOn, type StageWorker, workOnBatches } from '../../shared/pipeline/batch-worker.ts';
-import { chunksOf } from '../../shared/pipeline/chunks.ts';
-import type { CpuPool } from '../../shared/pipeline/cpu-pool.ts';
 import type { Entry } from '../../shared/pipeline/ledger.ts';
 import { rawKey, workKey } from '../../shared/pipeline/names.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { readMember } from '../../shared/pipeline/raw-batch.ts';
+import { chunksOf } from '../../shared/runtime/chunks.ts';
+import type { ThreadPool } from '../../shared/runtime/thread-pool.ts';
 import type { CleanInput, CleanOutput } from './clean-batch.ts';
 import { LinkFollower } from './follow-links.ts';
 import { recordFindings } from './record-findings.ts';
@@ -18,7 +18,7 @@ const REVISITS_AT_ONCE = 100;
 
 export function startCleaner(
   pipeline: Pipeline,
-  pool: CpuPool,
+  pool: ThreadPool,
   agent: string,
   signal: AbortSignal,
 ): Promise<StageWorker> {

@@ -3,9 +3,9 @@ import type { Sighting } from '../../shared/frontier/admission.ts';
 import { describeResponse } from '../../shared/frontier/stored-page.ts';
 import { pageIdOf } from '../../shared/frontier/url-key.ts';
 import type { StoredPage, UrlRecord } from '../../shared/frontier/url-record.ts';
-import { persist } from '../../shared/pipeline/persist.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { deleteRecord, queueRecords, RawBatch } from '../../shared/pipeline/raw-batch.ts';
+import { withRetry } from '../../shared/runtime/retry.ts';
 import { encodeRecord } from '../../shared/warc/raw-batch.ts';
 import { rawRecordOf, redirectOf, settle, sightingsOf } from './settle.ts';
 import type { Outcome, Task } from './task.ts';
@@ -111,7 +111,7 @@ export class Batcher {
   /** In this order, the work is always counted somewhere, and a stop between any two steps loses nothing. */
   async #store({ raw, results, sightings }: OpenBatch): Promise<void> {
     const pipeline = this.#pipeline;
-    const step = <Value>(act: () => Promise<Value>): Promise<Value> => persist(pipeline.log, this.#signal, act);
+    const step = <Value>(act: () => Promise<Value>): Promise<Value> => withRetry(pipeline.log, this.#signal, act);
     const runs = [...new Set(results.flatMap(({ task }) => task.askers.map(({ visit }) => visit.run)))];
     const entries = await step(() => raw.store(pipeline, 'fetched', runs));
     await step(() => admitAll(pipeline, sightings.flat()));

@@ -2,8 +2,8 @@ import { setMaxListeners } from 'node:events';
 import { dispatchHosts } from '../../shared/crawls/admit.ts';
 import { refreshScheduled } from '../../shared/crawls/schedules.ts';
 import type { StageWorker } from '../../shared/pipeline/batch-worker.ts';
-import { persist, repeat } from '../../shared/pipeline/persist.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import { repeat, withRetry } from '../../shared/runtime/retry.ts';
 import { Batcher } from './batcher.ts';
 import { type Fetcher, HostSession } from './host-session.ts';
 import { HttpClient, type HttpClientOptions } from './http/http-client.ts';
@@ -38,9 +38,9 @@ export async function startFetcher(
   };
   let sessions = 0;
   const worker = await queues.work('fetch', MAX_HOSTS, async ({ data }) => {
-    if ('schedule' in data) await persist(log, signal, () => refreshScheduled(pipeline, data.schedule));
+    if ('schedule' in data) await withRetry(log, signal, () => refreshScheduled(pipeline, data.schedule));
     if (!('host' in data)) return;
-    const lease = await persist(log, signal, () => hosts.lease(data.host));
+    const lease = await withRetry(log, signal, () => hosts.lease(data.host));
     if (!lease) return;
     fetcher.isCrowded = ++sessions >= MAX_HOSTS;
     await new HostSession(fetcher, data.host, lease).run().finally(() => {

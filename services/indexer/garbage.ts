@@ -7,7 +7,7 @@ import { SEGMENT_FILE, type SegmentEntry, segmentKey, textKey, uniqueId } from '
 import { PageReader } from '../../shared/index-format/page-reader.ts';
 import { DamageError, type Page, pageNames } from '../../shared/index-format/pages.ts';
 import { readSegmentHead } from '../../shared/index-format/segment-file.ts';
-import { chunksOf } from '../../shared/pipeline/chunks.ts';
+import { chunksOf } from '../../shared/runtime/chunks.ts';
 
 const KEY = 'garbage';
 /** Redis serves nobody else during a write, so a draft goes in steps. */

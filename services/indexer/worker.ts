@@ -1,9 +1,9 @@
 import { type StageWorker, startOver, workOnBatches } from '../../shared/pipeline/batch-worker.ts';
-import type { CpuPool } from '../../shared/pipeline/cpu-pool.ts';
 import { storeOfGeneration } from '../../shared/pipeline/generation-store.ts';
 import { workKey } from '../../shared/pipeline/names.ts';
-import { repeat } from '../../shared/pipeline/persist.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import { repeat } from '../../shared/runtime/retry.ts';
+import type { ThreadPool } from '../../shared/runtime/thread-pool.ts';
 import { IndexWriter } from './index-writer.ts';
 
 const MERGE_TASK = new URL('./merge-task.js', import.meta.url);
@@ -11,7 +11,7 @@ const MERGE_POLL_MS = 250;
 const COLLECT_MS = 15_000;
 
 /** Commits batches, and merges and collects segments beside that. */
-export async function startIndexer(pipeline: Pipeline, pool: CpuPool, signal: AbortSignal): Promise<StageWorker> {
+export async function startIndexer(pipeline: Pipeline, pool: ThreadPool, signal: AbortSignal): Promise<StageWorker> {
   const { objects, catalog, ledger, queues, log, index } = pipeline;
   const writerOf = async (generation: string): Promise<IndexWriter> =>
     new IndexWriter(await storeOfGeneration(pipeline, generation));

@@ -2,8 +2,8 @@ import { createAnalyzer } from '../../shared/analysis/analyzer.ts';
 import type { AnalysisSettings } from '../../shared/analysis/settings.ts';
 import type { Analyzer } from '../../shared/analysis/types.ts';
 import type { Change } from '../../shared/messages/change.ts';
-import type { Watched } from '../../shared/pipeline/cpu-pool.ts';
 import { decodeChanges } from '../../shared/pipeline/text-batch.ts';
+import type { Watched } from '../../shared/runtime/thread-pool.ts';
 import { invertBatch } from './invert-batch.ts';
 
 export interface TokenizeInput {

@@ -1,8 +1,8 @@
 import type { CrawlSettings } from '../config/crawl-options.ts';
 import { admission, type Sighting, visitOfSeed } from '../frontier/admission.ts';
 import { hostOf } from '../frontier/url-key.ts';
-import { chunksOf } from '../pipeline/chunks.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
+import { chunksOf } from '../runtime/chunks.ts';
 import type { Crawl } from './crawl-store.ts';
 
 /** More fetch jobs than this would only wait, so further hosts stay in the frontier. */

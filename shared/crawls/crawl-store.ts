@@ -4,11 +4,11 @@ import type { CrawlSettings } from '../config/crawl-options.ts';
 import { refuseNewerFormat } from '../errors/errors.ts';
 import { keyOf } from '../frontier/url-key.ts';
 import type { ObjectStore } from '../objects/object-store.ts';
-import { chunksOf } from '../pipeline/chunks.ts';
 import { controlPrefix, newObjectName } from '../pipeline/names.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { scanHash } from '../redis/scan.ts';
 import { script } from '../redis/script.ts';
+import { chunksOf } from '../runtime/chunks.ts';
 
 const LOG_FORMAT = 1;
 

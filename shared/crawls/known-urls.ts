@@ -1,8 +1,8 @@
 import type { KnownUrl } from '../frontier/frontier.ts';
 import { rootOf } from '../frontier/scope.ts';
 import { hostOf } from '../frontier/url-key.ts';
-import { chunksOf } from '../pipeline/chunks.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
+import { chunksOf } from '../runtime/chunks.ts';
 import type { Crawl } from './crawl-store.ts';
 
 const HOSTS_AT_ONCE = 50;

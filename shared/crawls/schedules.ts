@@ -1,6 +1,6 @@
 import { periodMs } from '../config/crawl-options.ts';
-import { groupBy } from '../pipeline/chunks.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
+import { groupBy } from '../runtime/chunks.ts';
 import { admitSeeds } from './admit.ts';
 import type { Crawl, Run } from './crawl-store.ts';
 import { isFinished } from './progress.ts';

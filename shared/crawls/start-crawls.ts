@@ -1,7 +1,7 @@
 import type { CrawlSettings } from '../config/crawl-options.ts';
 import { hostOf } from '../frontier/url-key.ts';
-import { groupBy, streamChunks } from '../pipeline/chunks.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
+import { groupBy, streamChunks } from '../runtime/chunks.ts';
 import { admitSeeds, SEEDS_AT_ONCE } from './admit.ts';
 import { type Crawl, crawlIdOf, type Run } from './crawl-store.ts';
 import { resumeCrawls } from './halt-crawls.ts';

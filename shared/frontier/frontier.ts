@@ -1,7 +1,7 @@
-import { chunksOf, groupBy } from '../pipeline/chunks.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { scanHash } from '../redis/scan.ts';
 import { LUA_NOW, script } from '../redis/script.ts';
+import { chunksOf, groupBy } from '../runtime/chunks.ts';
 import { kindOf, sumTallies, type Tally } from './fate.ts';
 import { fieldOfKey, keyOfField, partitionOf, partitionsOf } from './partitions.ts';
 import { CHANGES, type TallyName, tallyChanges } from './tallies.ts';

@@ -1,6 +1,6 @@
 import { UsageError } from '../errors/errors.ts';
-import { chunksOf } from '../pipeline/chunks.ts';
 import type { RedisClient } from '../redis/client.ts';
+import { chunksOf } from '../runtime/chunks.ts';
 import { asBuffer } from './bytes.ts';
 import { hashTagOf, MAX_SHARDS } from './shard-routing.ts';
 

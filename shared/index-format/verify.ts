@@ -1,4 +1,4 @@
-import { chunksOf } from '../pipeline/chunks.ts';
+import { chunksOf } from '../runtime/chunks.ts';
 import { BlockCache } from './block-cache.ts';
 import { docOf, storedPlace } from './document-table.ts';
 import { readIdRecords, scanIdRecords } from './id-table.ts';

@@ -1,6 +1,6 @@
 import { messageOf } from '../errors/errors.ts';
+import { withRetry } from '../runtime/retry.ts';
 import type { BatchQueue, Entry } from './ledger.ts';
-import { persist } from './persist.ts';
 import type { Pipeline } from './pipeline.ts';
 
 /** A stage that runs until its signal says to stop. */
@@ -19,11 +19,11 @@ export async function workOnBatches(
 ): Promise<StageWorker> {
   const worker = await queues.work(queue, concurrency, async ({ data }) => {
     if (!('entry' in data)) return;
-    const entry = await persist(log, signal, () => ledger.get(data.entry));
+    const entry = await withRetry(log, signal, () => ledger.get(data.entry));
     // A job may come twice, or after its batch is committed.
     if (!entry || entry.failure) return;
     try {
-      await persist(log, signal, () => step(entry));
+      await withRetry(log, signal, () => step(entry));
     } catch (error) {
       // The sweep requeues what a stop has cut short.
       if (signal.aborted) return;

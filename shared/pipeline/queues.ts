@@ -3,8 +3,8 @@ import type { Job, Queue, Worker } from 'bullmq';
 import { messageOf } from '../errors/errors.ts';
 import { QUEUE_NAMES, type QueueName } from '../messages/reports.ts';
 import type { RedisClient } from '../redis/client.ts';
+import type { Log } from '../runtime/log.ts';
 import type { BatchQueue } from './ledger.ts';
-import type { Log } from './log.ts';
 
 /** A worker that dies loses its jobs after about this long. CPU work runs on other threads, so locks can be short. */
 const LOCK_MS = 4000;

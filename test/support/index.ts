@@ -9,8 +9,8 @@ import { openIndexStore } from '../../shared/index-format/index-store.ts';
 import type { Change } from '../../shared/messages/change.ts';
 import type { Document } from '../../shared/messages/document.ts';
 import { nextVersion } from '../../shared/messages/version.ts';
-import { chunksOf } from '../../shared/pipeline/chunks.ts';
 import type { RedisClient } from '../../shared/redis/client.ts';
+import { chunksOf } from '../../shared/runtime/chunks.ts';
 
 /** A whole document, in English unless it says otherwise. Its id defaults to its URL. */
 export function fullDocument(given: Partial<Document>, defaultId = '0'): Document {

@@ -2,9 +2,9 @@ import { UsageError } from '../../../shared/errors/errors.ts';
 import { hostOf, keyOfId } from '../../../shared/frontier/url-key.ts';
 import { idOfUrl } from '../../../shared/frontier/url-record.ts';
 import type { IndexReader } from '../../../shared/index-format/index-reader.ts';
-import { streamChunks } from '../../../shared/pipeline/chunks.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { deleteRecord, queueRecords } from '../../../shared/pipeline/raw-batch.ts';
+import { streamChunks } from '../../../shared/runtime/chunks.ts';
 import { findUrl } from './why.ts';
 
 export interface Deletion {

@@ -4,10 +4,10 @@ import { UsageError } from '../../../shared/errors/errors.ts';
 import { hostOf } from '../../../shared/frontier/url-key.ts';
 import { startOver } from '../../../shared/pipeline/batch-worker.ts';
 import type { Generations } from '../../../shared/pipeline/catalog.ts';
-import { streamChunks } from '../../../shared/pipeline/chunks.ts';
 import { storeOfGeneration } from '../../../shared/pipeline/generation-store.ts';
 import { batchOfKey } from '../../../shared/pipeline/names.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
+import { streamChunks } from '../../../shared/runtime/chunks.ts';
 import { checkSettings, settingsMismatch, wantedSettings } from '../index-settings.ts';
 
 /** Makes the index if there is none. If Redis has lost it, its crawls are restored and a rebuild is begun. */

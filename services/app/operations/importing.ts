@@ -1,7 +1,7 @@
 import type { ImportSummary } from '../../../shared/messages/reports.ts';
-import { persist } from '../../../shared/pipeline/persist.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { RawBatch } from '../../../shared/pipeline/raw-batch.ts';
+import { withRetry } from '../../../shared/runtime/retry.ts';
 import { encodeRecord } from '../../../shared/warc/raw-batch.ts';
 import type { ImportItem } from '../../files/import-types.ts';
 import { progressOf, type WaitOptions, waitForRuns, waitUntil } from './waiting.ts';
@@ -37,7 +37,7 @@ export async function importItems(
     const full = batch;
     batch = new RawBatch();
     storing = storing.then(async () => {
-      await persist(log, signal, async () => queues.addBatches('clean', await full.store(pipeline, 'given', [run])));
+      await withRetry(log, signal, async () => queues.addBatches('clean', await full.store(pipeline, 'given', [run])));
       waiting.onProgress?.(await progressOf(pipeline, []));
     });
     return storing;

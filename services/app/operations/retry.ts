@@ -3,8 +3,8 @@ import { UsageError } from '../../../shared/errors/errors.ts';
 import { FATES, type Fate, kindOf } from '../../../shared/frontier/fate.ts';
 import { fateOf, type UrlRecord } from '../../../shared/frontier/url-record.ts';
 import { startOver } from '../../../shared/pipeline/batch-worker.ts';
-import { groupBy } from '../../../shared/pipeline/chunks.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
+import { groupBy } from '../../../shared/runtime/chunks.ts';
 
 /** Queues again the URLs, documents and batches that failed, or those with one fate. Gives the runs that they are in. */
 export async function requeueFailures(pipeline: Pipeline, fate?: Fate): Promise<{ count: number; runs: number[] }> {

@@ -2,8 +2,8 @@ import { isFinished } from '../../../shared/crawls/progress.ts';
 import { countKind, sumTallies } from '../../../shared/frontier/fate.ts';
 import type { Progress } from '../../../shared/messages/reports.ts';
 import { newObjectName } from '../../../shared/pipeline/names.ts';
-import { pause, persist } from '../../../shared/pipeline/persist.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
+import { sleep, withRetry } from '../../../shared/runtime/retry.ts';
 
 /** The longer a job has run, the less a moment more matters. */
 const POLL_MS = { least: 15, most: 100, shareOfTime: 0.01 };
@@ -39,8 +39,8 @@ export async function waitUntil(
   for (;;) {
     signal.throwIfAborted();
     // While Redis is away a command waits, and the signal must still end this.
-    if (await Promise.race([persist(pipeline.log, signal, look), stopped])) return;
-    await pause(Math.min(POLL_MS.most, POLL_MS.least + POLL_MS.shareOfTime * (Date.now() - began)), signal);
+    if (await Promise.race([withRetry(pipeline.log, signal, look), stopped])) return;
+    await sleep(Math.min(POLL_MS.most, POLL_MS.least + POLL_MS.shareOfTime * (Date.now() - began)), signal);
   }
 }
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Command } from 'commander';
 import { expect, onTestFinished, test } from 'vitest';
-import { createProgram } from '../../../services/app/cli/program.ts';
+import { createProgram } from '../../../services/cli/program.ts';
 import { cleanEnv, library, QUIET, tempFolder } from '../../support/crawldex.ts';
 import { DIST } from '../../support/dist.ts';
 import { html, startSite } from '../../support/site.ts';

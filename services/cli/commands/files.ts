@@ -1,0 +1,65 @@
+import type { Command } from 'commander';
+import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
+import type { ExportOptions } from '../../app/operations/exporting.ts';
+import { IMPORT_FORMATS, type ImportOptions } from '../../files/import-types.ts';
+import { oneOf } from '../flags.ts';
+import { progressLine } from '../progress.ts';
+import { withCrawldex } from '../session.ts';
+import { count, grouped, print, printJson, say, write } from '../terminal.ts';
+
+const MAX_PROBLEMS_SHOWN = 20;
+
+export function defineImport(program: Command): void {
+  const command = program
+    .command('import')
+    .description('index files: WARC, HTML, PDF, text, JSON Lines')
+    .argument('<path...>', 'files or folders; - for standard input');
+  command
+    .addOption(oneOf('--format <format>', "default: by each file's name and content", IMPORT_FORMATS))
+    .option('--lang <code>', 'the language of documents that name none (default: detected)')
+    .option('--base-url <url>', 'the URL that a folder is published at')
+    .option('--id-prefix <text>', 'goes before each id, to keep two files apart')
+    .option('--encoding <name>', 'of text files (default: detected)')
+    .action((paths: string[], options: ImportOptions) =>
+      withCrawldex(command, async ({ crawldex, flags, signal }) => {
+        const summary = await crawldex.import(paths, { ...options, signal, onProgress: progressLine('record') });
+        const { read, added, replaced, failed, problems, documents, seconds } = summary;
+        for (const { place, reason } of problems.slice(0, MAX_PROBLEMS_SHOWN)) say(`${place}: ${reason}`);
+        const counts = `${grouped(added)} added, ${grouped(replaced)} replaced${failed ? `, ${grouped(failed)} left out` : ''}`;
+        if (flags.json) await printJson(summary);
+        else
+          await print(
+            `Read ${count(read, 'record')} in ${seconds.toFixed(1)} s: ${counts}. The index has ${count(documents, 'document')}.`,
+          );
+        if (failed && !added && !replaced) throw new CrawldexError('Nothing could be imported');
+      }),
+    );
+}
+
+export function defineExport(program: Command): void {
+  const command = program.command('export').description('write every document to standard output');
+  command
+    .addOption(oneOf('--format <format>', 'default: jsonl', ['jsonl', 'warc', 'preanalyzed']))
+    .option('--gzip', 'for warc: compress each record, as in a .warc.gz')
+    .option('--stored', "for preanalyzed: with each field's text")
+    .action((options: ExportOptions) =>
+      withCrawldex(command, async ({ crawldex, flags }) => {
+        if (options.format === 'warc' && (process.stdout.isTTY || flags.json)) {
+          throw new UsageError(
+            'A WARC is binary: send it to a file, as in "crawldex export --format warc > pages.warc"',
+          );
+        }
+        const chunks = crawldex.export(options);
+        for await (const chunk of flags.json ? asJsonArray(chunks) : chunks) await write(chunk);
+      }),
+    );
+}
+
+async function* asJsonArray(chunksOfLines: AsyncIterable<string | Uint8Array>): AsyncIterable<string> {
+  let before = '[';
+  for await (const chunk of chunksOfLines) {
+    yield before + String(chunk).trimEnd().replaceAll('\n', ',\n');
+    before = ',\n';
+  }
+  yield before === '[' ? '[]\n' : ']\n';
+}

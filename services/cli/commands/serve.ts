@@ -1,0 +1,73 @@
+import type { Command } from 'commander';
+import type { Engine } from '../../app/engine.ts';
+import type { RunningServer, ServerOptions } from '../../server/start-server.ts';
+import { type CommonFlags, type CrawlFlags, wholeNumber, withCrawlFlags, withUserAgent } from '../flags.ts';
+import { runService } from '../run-service.ts';
+import { crawlOptionsOf, seedsOf } from '../seeds.ts';
+import { sameIndex } from '../session.ts';
+import { count, print, printJson } from '../terminal.ts';
+
+interface ServeFlags extends CrawlFlags {
+  port?: number;
+  host?: string;
+  workers: boolean;
+  processes?: number;
+}
+
+export function defineServe(program: Command): void {
+  const command = program
+    .command('serve')
+    .summary('serve the search page, the API and the dashboard')
+    .description(
+      'Serves the search page, the API and the dashboard, runs every stage, and crawls the URLs if any are given.',
+    )
+    .argument('[url...]')
+    .option('--port <n>', 'the port to listen on; 0 for any free one (default: 7700)', wholeNumber(0, 65_535))
+    .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
+    .option('--no-workers', 'run no stage here')
+    .option('--processes <n>', 'answer HTTP in this many processes (default: 1)', wholeNumber(1, 256));
+  withUserAgent(withCrawlFlags(command)).action(async (urls: string[], flags: ServeFlags) => {
+    const seeds = await seedsOf(urls, flags.seeds);
+    const common = command.optsWithGlobals<CommonFlags>();
+    const { force, ...crawlOptions } = crawlOptionsOf(flags);
+    // Wrong options are refused before anything starts.
+    (await import('../../../shared/config/crawl-options.ts')).settleCrawlOptions(crawlOptions);
+
+    await runService(command, 'server', {
+      listen: (engine) =>
+        listen(engine, { host: flags.host, port: flags.port, indexFlags: sameIndex(common) }, flags.processes),
+      withPipeline: flags.workers,
+      async begin(engine, server) {
+        await announce(server, common);
+        if (seeds) {
+          const { count: started } = await engine.submit(seeds, { ...crawlOptions, force });
+          engine.log.info(`Queued ${count(started, 'crawl')}. Pages are searchable as they come in.`);
+        } else if (!common.json && (await isEmpty(engine))) {
+          await print(
+            '',
+            `The index is empty. Add a URL in the dashboard, or run: crawldex seed URL${sameIndex(common)}`,
+          );
+        }
+      },
+    });
+  });
+}
+
+async function listen(engine: Engine, options: ServerOptions, processes = 1): Promise<RunningServer> {
+  if (processes === 1) return (await import('../../server/start-server.ts')).startServer(engine, options);
+  return (await import('../../server/server-processes.ts')).startServerProcesses(engine, options, processes);
+}
+
+function announce({ url, adminToken, tokenWasMade }: RunningServer, { json }: CommonFlags): Promise<void> {
+  if (json) return printJson({ url, adminToken: tokenWasMade ? adminToken : null });
+  return print(
+    `Search       ${url}/`,
+    `Dashboard    ${url}/admin`,
+    `Admin token  ${tokenWasMade ? adminToken : 'as in CRAWLDEX_ADMIN_TOKEN'}`,
+  );
+}
+
+async function isEmpty(engine: Engine): Promise<boolean> {
+  const { documents, pending, crawls } = await engine.status();
+  return documents + pending + crawls === 0;
+}

@@ -1,0 +1,72 @@
+import type { Command } from 'commander';
+import { describeFate, type Fate } from '../../../shared/frontier/fate.ts';
+import { QUEUE_NAMES, STAGE_OF_QUEUE, type Status } from '../../../shared/messages/reports.ts';
+import { wholeNumber } from '../flags.ts';
+import { withCrawldex } from '../session.ts';
+import { grouped, megabytes, print, printJson, say, table } from '../terminal.ts';
+
+export function defineStatus(program: Command): void {
+  const command = program.command('status').description('documents, sizes and queues');
+  command.action(() =>
+    withCrawldex(command, async ({ crawldex, flags }) => {
+      const status = await crawldex.status();
+      await (flags.json || !process.stdout.isTTY ? printJson(status) : print(...statusLines(status)));
+    }),
+  );
+}
+
+export function defineWhy(program: Command): void {
+  const command = program.command('why').description('what became of a URL, and what linked to it').argument('<url>');
+  command.action((url: string) =>
+    withCrawldex(command, async ({ crawldex, flags }) => {
+      const story = await crawldex.why(url);
+      if (flags.json) return printJson(story);
+      const rows = Object.entries({
+        searchable: story.searchable ? 'yes' : 'no',
+        'linked from': story.linkedFrom,
+        depth: story.depth,
+        fetched: story.fetchedAt,
+        'crawl of': story.seeds.slice(0, 5).join(', ') || null,
+      }).flatMap(([name, value]) => (value === null ? [] : [['', name, String(value)]]));
+      await print(`${story.url}: ${story.reason}`, ...table(rows));
+    }),
+  );
+}
+
+export function defineFailures(program: Command): void {
+  const command = program.command('failures').description('the URLs and documents that failed, with their causes');
+  command
+    .option('--fate <cause>', 'only one cause, such as not-found or timeout')
+    .option('--limit <n>', 'how many', wholeNumber(1), 100)
+    .action((options: { fate?: Fate; limit: number }) =>
+      withCrawldex(command, async ({ crawldex, flags }) => {
+        const failures = await crawldex.failures(options);
+        if (flags.json) return printJson(failures);
+        if (!failures.length) say('Nothing has failed.');
+        for (const { id, fate, detail, linkedFrom } of failures) {
+          await print(
+            id,
+            `  ${fate}: ${detail || describeFate(fate)}`,
+            ...(linkedFrom ? [`  linked from ${linkedFrom}`] : []),
+          );
+        }
+      }),
+    );
+}
+
+function statusLines(status: Status): string[] {
+  const { documents, copies, pending, failed, crawls, indexBytes, storedBytes, rawBytes, reindexing, queues } = status;
+  const totals = [
+    ['documents', `${grouped(documents)}${copies ? `, and ${grouped(copies)} copies of them` : ''}`],
+    ['pending', `${grouped(pending)}${reindexing ? ', while the index is rebuilt' : ''}`],
+    ['failed', grouped(failed)],
+    ['crawls', grouped(crawls)],
+    ['size', `index ${megabytes(indexBytes)}, stored text ${megabytes(storedBytes)}, raw ${megabytes(rawBytes)}`],
+  ];
+  const rows = QUEUE_NAMES.map((name) => {
+    const { backlog, waiting, active, done, workers } = queues[name];
+    const advice = backlog && !workers ? `start one: crawldex worker ${STAGE_OF_QUEUE[name]}` : '';
+    return [name, backlog, waiting + active, done, queues[name].failed, workers, advice];
+  });
+  return [...table(totals), '', ...table([['queue', 'backlog', 'jobs', 'done', 'failed', 'workers', ''], ...rows])];
+}

@@ -1,0 +1,65 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
+
+/** The flags that every command takes. */
+export interface CommonFlags {
+  data?: string;
+  index?: string;
+  config?: string;
+  json?: boolean;
+}
+
+export interface CrawlFlags extends CrawlOptions {
+  seeds?: string;
+  force?: boolean;
+  userAgent?: string;
+}
+
+export function wholeNumber(least = 0, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `from ${least} to ${most}`;
+    throw new InvalidArgumentError(`It must be a whole number, ${range}.`);
+  };
+}
+
+export function decimal(text: string): number {
+  if (/^\d*\.?\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a number, 0 or more.');
+}
+
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function oneOf(flags: string, description: string, choices: readonly string[]): Option {
+  return new Option(flags, description).choices(choices);
+}
+
+export function withCrawlFlags(command: Command): Command {
+  return command
+    .option('--seeds <file>', 'a list of URLs, or a CSV file with a column of them; - for standard input')
+    .addOption(
+      oneOf('--scope <scope>', "how far to follow links (default: the seed's folder)", [
+        'folder',
+        'host',
+        'domain',
+        'web',
+      ]),
+    )
+    .option('--include <glob>', 'follow only URLs that fit; * matches anything; repeatable', repeated)
+    .option('--exclude <glob>', 'follow no URL that fits; repeatable', repeated)
+    .option('--max-pages <n>', 'at most this many pages for each seed', wholeNumber(1))
+    .option('--depth <n>', 'at most this many links away from the seed', wholeNumber())
+    .option('--concurrency <n>', 'connections to one host (default: 2)', wholeNumber(1, 256))
+    .option('--delay <ms>', "between a host's requests (default: the host's response time)", decimal)
+    .option('--timeout <seconds>', 'for a whole response (default: 30)', decimal)
+    .option('--every <period>', 'refresh this often while workers run, such as 24h')
+    .option('--allow-private', 'fetch from private addresses that no seed names')
+    .option('--follow-traps', 'follow the links of pages that bring nothing new')
+    .option('--force', 'fetch and index every page again, changed or not');
+}
+
+export function withUserAgent(command: Command): Command {
+  return command.option('--user-agent <text>', 'what the fetcher calls itself (default: crawldex/VERSION)');
+}

@@ -1,0 +1,54 @@
+import type { Command } from 'commander';
+import type { BackgroundWorkers } from '../app/background-workers.ts';
+import type { Engine } from '../app/engine.ts';
+import type { CrawlFlags } from './flags.ts';
+import { withCrawldex } from './session.ts';
+
+interface Service<Server> {
+  /** Comes first, so that a port in use stops the command before it has done anything. */
+  listen(engine: Engine): Promise<Server>;
+  /** Whether every stage runs beside it, in the background. */
+  withPipeline?: boolean;
+  begin(engine: Engine, server: Server): Promise<void>;
+}
+
+/** Runs until a signal, which is no failure: requests and jobs in hand are finished, and the command exits with 0. */
+export async function runService<Server extends { close(): Promise<void> } | undefined>(
+  command: Command,
+  name: string,
+  { listen, withPipeline, begin }: Service<Server>,
+): Promise<void> {
+  const log = (await import('../server/service-log.ts')).serviceLog(name);
+  await withCrawldex(
+    command,
+    async ({ crawldex: { engine }, signal }) => {
+      const stopped = new Promise((resolve) => signal.addEventListener('abort', resolve));
+      const server = await listen(engine);
+      const starting = withPipeline ? startPipeline(engine) : undefined;
+      const run = async (): Promise<void> => {
+        const pipeline = await starting;
+        await begin(engine, server);
+        await (pipeline?.failed ?? stopped);
+      };
+      try {
+        await Promise.race([stopped, run()]);
+        log.info('Stopping. Work that is queued stays queued.');
+      } finally {
+        await Promise.all([
+          server?.close(),
+          starting?.then(
+            (pipeline) => pipeline.close(),
+            () => {},
+          ),
+        ]);
+      }
+    },
+    { heedsSignal: true, log, userAgent: command.opts<CrawlFlags>().userAgent },
+  );
+}
+
+async function startPipeline(engine: Engine): Promise<BackgroundWorkers> {
+  // Here a wrong setting is still a UsageError, which no thread can pass on.
+  await engine.ensureIndex();
+  return (await import('../app/background-workers.ts')).startBackgroundWorkers(engine.config, engine.log);
+}

@@ -1,0 +1,71 @@
+import type { Command } from 'commander';
+import { CrawldexError } from '../../shared/errors/errors.ts';
+import type { Crawldex, OpenOptions } from '../app/crawldex.ts';
+import type { CommonFlags } from './flags.ts';
+import { say } from './terminal.ts';
+
+const EXIT_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 } as const;
+/** `npm start` and a terminal both pass one Ctrl-C on, so only a later signal means "now". */
+const SAME_SIGNAL_MS = 1000;
+
+export class Interrupted extends CrawldexError {
+  readonly exitCode: number;
+
+  constructor(signal: keyof typeof EXIT_CODES) {
+    super('Stopped. Work that was queued stays queued, and the same command goes on from here.');
+    this.exitCode = EXIT_CODES[signal];
+  }
+}
+
+export interface Session {
+  crawldex: Crawldex;
+  flags: CommonFlags;
+  /** Aborted by Ctrl-C or SIGTERM, with an `Interrupted` as its reason. */
+  signal: AbortSignal;
+}
+
+/**
+ * Opens the index that the flags name, and closes it however `act` ends. At a signal, an `act` that `heedsSignal`
+ * is waited for; any other is left behind.
+ */
+export async function withCrawldex(
+  command: Command,
+  act: (session: Session) => Promise<void>,
+  { heedsSignal = false, ...options }: OpenOptions & { heedsSignal?: boolean } = {},
+): Promise<void> {
+  const flags = command.optsWithGlobals<CommonFlags>();
+  const signal = stopSignal();
+  const { Crawldex } = await import('../app/crawldex.ts');
+  const { data, index, config } = flags;
+  const crawldex = await Crawldex.open({ data, index, config, log: { info: say, warn: say }, ...options });
+  try {
+    signal.throwIfAborted();
+    const stopped = new Promise<never>((_, reject) =>
+      signal.addEventListener('abort', () => heedsSignal || reject(signal.reason)),
+    );
+    await Promise.race([act({ crawldex, flags, signal }), stopped]);
+  } finally {
+    await crawldex.close();
+  }
+}
+
+/** How to name the same index in a command that the user is told to run. */
+export function sameIndex({ data, index, config }: CommonFlags): string {
+  const quote = (word: string): string => (/^[\w./:@=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+  return Object.entries({ data, index, config })
+    .map(([flag, value]) => (value === undefined ? '' : ` --${flag} ${quote(value)}`))
+    .join('');
+}
+
+function stopSignal(): AbortSignal {
+  const stop = new AbortController();
+  let stoppedAt = 0;
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.on(name, () => {
+      if (stoppedAt && Date.now() - stoppedAt > SAME_SIGNAL_MS) process.exit(EXIT_CODES[name]);
+      stoppedAt ||= Date.now();
+      stop.abort(new Interrupted(name));
+    });
+  }
+  return stop.signal;
+}

@@ -1,0 +1,41 @@
+import { Registry } from 'prom-client';
+import { z } from 'zod';
+import type { Gate } from '../../shared/web/gate.ts';
+import { needsRedis } from '../../shared/web/http-error.ts';
+import type { WebApp } from '../../shared/web/web-app.ts';
+import type { Engine } from '../app/engine.ts';
+import { isLoopback } from './host-guard.ts';
+import { indexMetrics } from './metrics.ts';
+
+interface Monitoring {
+  host: string;
+  /** Guards the metrics, unless only this machine can reach them. */
+  admin: Gate | undefined;
+  /** Those of this server or worker, in Prometheus' text format. */
+  ownMetrics(): Promise<string>;
+}
+
+export function monitoringRoutes(app: WebApp, engine: Engine, { host, admin, ownMetrics }: Monitoring): void {
+  const tags = ['Monitoring'];
+  const health = { 200: z.object({ status: z.literal('ok') }) };
+  app.get(
+    '/healthz',
+    { preHandler: needsRedis(engine), schema: { tags, summary: 'Tell whether Redis answers', response: health } },
+    async () => ({ status: 'ok' }),
+  );
+
+  const { server, searchToken } = engine.config;
+  const isForThisMachine = isLoopback(host) && !server.allowedHosts?.length && !server.trustProxy && !searchToken;
+  const onRequest = admin && !isForThisMachine ? [admin.hook] : [];
+  const schema = {
+    tags,
+    summary: "Give metrics in Prometheus' text format",
+    security: onRequest.map(() => ({ token: [] })),
+    response: { 200: z.string() },
+  };
+  app.get('/metrics', { onRequest, schema }, async (_request, reply) => {
+    const status = (await engine.health()) ? undefined : await engine.status();
+    const parts = await Promise.all([indexMetrics(status).metrics(), ownMetrics()]);
+    return reply.type(Registry.PROMETHEUS_CONTENT_TYPE).send(parts.join('\n'));
+  });
+}

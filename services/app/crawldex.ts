@@ -1,8 +1,8 @@
 import { loadConfig, type Options } from '../../shared/config/config.ts';
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
 import { CrawldexError } from '../../shared/errors/errors.ts';
-import type { Fate } from '../../shared/frontier/fate.ts';
 import type { Document, DocumentInput } from '../../shared/messages/document.ts';
+import type { Fate } from '../../shared/messages/fate.ts';
 import type * as reports from '../../shared/messages/reports.ts';
 import type { Log } from '../../shared/runtime/log.ts';
 import { sleep } from '../../shared/runtime/retry.ts';

@@ -8,8 +8,8 @@ export {
 export type { AnalysisSettings } from '../../shared/analysis/settings.ts';
 export type { CrawlOptions } from '../../shared/config/crawl-options.ts';
 export { CrawldexError, UsageError } from '../../shared/errors/errors.ts';
-export type { Fate } from '../../shared/frontier/fate.ts';
 export type { Document, DocumentInput } from '../../shared/messages/document.ts';
+export type { Fate } from '../../shared/messages/fate.ts';
 export type {
   CrawlInfo,
   CrawlSummary,

@@ -1,6 +1,6 @@
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
-import type { Fate } from '../../shared/frontier/fate.ts';
 import type { Document } from '../../shared/messages/document.ts';
+import type { Fate } from '../../shared/messages/fate.ts';
 import type { ResponseRecord } from '../../shared/messages/raw-record.ts';
 import type { BrokenLink, CrawlInfo, Failure, HostInfo, Status, UrlStory } from '../../shared/messages/reports.ts';
 

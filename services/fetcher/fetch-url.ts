@@ -1,9 +1,9 @@
 import { STATUS_CODES } from 'node:http';
 import { type Sighting, visitOfRefresh } from '../../shared/frontier/admission.ts';
-import type { Fate } from '../../shared/frontier/fate.ts';
 import { describeResponse } from '../../shared/frontier/stored-page.ts';
 import { keyOf, resolveLink } from '../../shared/frontier/url-key.ts';
 import { idOfUrl } from '../../shared/frontier/url-record.ts';
+import type { Fate } from '../../shared/messages/fate.ts';
 import { headerValue, type ResponseRecord } from '../../shared/messages/raw-record.ts';
 import { nextVersion } from '../../shared/messages/version.ts';
 import type { HostClient } from './host-client.ts';

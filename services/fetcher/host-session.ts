@@ -1,7 +1,7 @@
 import { messageOf } from '../../shared/errors/errors.ts';
 import type { Sighting } from '../../shared/frontier/admission.ts';
-import { kindOf } from '../../shared/frontier/fate.ts';
 import { type HostMemory, LEASE_MS, type Lease } from '../../shared/frontier/hosts.ts';
+import { kindOf } from '../../shared/messages/fate.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { isStoreTrouble } from '../../shared/runtime/retry.ts';
 import { type Batcher, QUIET_MS } from './batcher.ts';

@@ -1,5 +1,4 @@
 import { type Sighting, visitOfRedirect } from '../../shared/frontier/admission.ts';
-import { kindOf } from '../../shared/frontier/fate.ts';
 import { pageIdOf } from '../../shared/frontier/url-key.ts';
 import {
   idOfUrl,
@@ -8,6 +7,7 @@ import {
   type UrlRecord,
   type Visit,
 } from '../../shared/frontier/url-record.ts';
+import { kindOf } from '../../shared/messages/fate.ts';
 import type { RawRecord } from '../../shared/messages/raw-record.ts';
 import { nextVersion } from '../../shared/messages/version.ts';
 import { deleteRecord } from '../../shared/pipeline/raw-batch.ts';

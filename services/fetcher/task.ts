@@ -1,7 +1,7 @@
 import type { Run } from '../../shared/crawls/crawl-store.ts';
 import type { Sighting } from '../../shared/frontier/admission.ts';
-import type { Fate } from '../../shared/frontier/fate.ts';
 import type { StoredPage, UrlRecord, Visit } from '../../shared/frontier/url-record.ts';
+import type { Fate } from '../../shared/messages/fate.ts';
 import type { ResponseRecord } from '../../shared/messages/raw-record.ts';
 
 /** A crawl that waits for a URL. */

@@ -1,6 +1,6 @@
 import type { CrawlSettings } from '../config/crawl-options.ts';
 import { hasMediaExtension } from '../content-coding/media.ts';
-import type { Fate } from './fate.ts';
+import type { Fate } from '../messages/fate.ts';
 import type { UrlUpdate } from './frontier.ts';
 import { isUnderRoot, refusalOf, rootOf } from './scope.ts';
 import { keyOf, pageIdOf } from './url-key.ts';

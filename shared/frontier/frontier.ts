@@ -1,8 +1,8 @@
+import { kindOf, sumTallies, type Tally } from '../messages/fate.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { scanHash } from '../redis/scan.ts';
 import { LUA_NOW, script } from '../redis/script.ts';
 import { chunksOf, groupBy } from '../runtime/chunks.ts';
-import { kindOf, sumTallies, type Tally } from './fate.ts';
 import { fieldOfKey, keyOfField, partitionOf, partitionsOf } from './partitions.ts';
 import { CHANGES, type TallyName, tallyChanges } from './tallies.ts';
 import { hostOf } from './url-key.ts';

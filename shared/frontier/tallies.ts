@@ -1,4 +1,4 @@
-import type { Fate } from './fate.ts';
+import type { Fate } from '../messages/fate.ts';
 import { fateOf, fateOfVisit, isWanted, type UrlRecord } from './url-record.ts';
 
 /** What URLs are counted by. */

@@ -1,5 +1,5 @@
+import type { Fate } from '../messages/fate.ts';
 import type { RecordLocation } from '../messages/raw-record.ts';
-import type { Fate } from './fate.ts';
 import { hostOf, pageIdOf } from './url-key.ts';
 
 /** `guess` is a place where a sitemap usually is, and `list` a sitemap that a seed's own index names. */

@@ -1,6 +1,6 @@
 // What crawldex tells of its work, the same in the library, the CLI's JSON and the API.
 import type { CrawlOptions } from '../config/crawl-options.ts';
-import type { Fate, Tally } from '../frontier/fate.ts';
+import type { Fate, Tally } from './fate.ts';
 
 export const QUEUE_NAMES = ['fetch', 'clean', 'tokenize', 'index'] as const;
 export type QueueName = (typeof QUEUE_NAMES)[number];

@@ -4,10 +4,10 @@ import { deleteCrawl, haltCrawl, resumeCrawls } from '../../../shared/crawls/hal
 import { ensureSchedule } from '../../../shared/crawls/schedules.ts';
 import { type Started, startCrawls } from '../../../shared/crawls/start-crawls.ts';
 import { UsageError } from '../../../shared/errors/errors.ts';
-import { countKind, kindOf, onlyKind, sumTallies } from '../../../shared/frontier/fate.ts';
 import { parseSeed } from '../../../shared/frontier/seed-url.ts';
 import { keyOf } from '../../../shared/frontier/url-key.ts';
 import { fateOf, targetOf } from '../../../shared/frontier/url-record.ts';
+import { countKind, kindOf, onlyKind, sumTallies } from '../../../shared/messages/fate.ts';
 import type { CrawlSummary } from '../../../shared/messages/reports.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { reasonOf } from './why.ts';

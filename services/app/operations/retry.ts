@@ -1,7 +1,7 @@
 import { dispatchHosts } from '../../../shared/crawls/admit.ts';
 import { UsageError } from '../../../shared/errors/errors.ts';
-import { FATES, type Fate, kindOf } from '../../../shared/frontier/fate.ts';
 import { fateOf, type UrlRecord } from '../../../shared/frontier/url-record.ts';
+import { FATES, type Fate, kindOf } from '../../../shared/messages/fate.ts';
 import { startOver } from '../../../shared/pipeline/batch-worker.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { groupBy } from '../../../shared/runtime/chunks.ts';

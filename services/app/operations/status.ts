@@ -1,8 +1,8 @@
 import type { Crawl } from '../../../shared/crawls/crawl-store.ts';
-import { countKind, type Fate } from '../../../shared/frontier/fate.ts';
 import { rootOf } from '../../../shared/frontier/scope.ts';
 import { fateOf } from '../../../shared/frontier/url-record.ts';
 import type { IndexReader } from '../../../shared/index-format/index-reader.ts';
+import { countKind, type Fate } from '../../../shared/messages/fate.ts';
 import type { CrawlInfo, Failure, HostInfo, QueueName, QueueStatus, Status } from '../../../shared/messages/reports.ts';
 import type { Entry } from '../../../shared/pipeline/ledger.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';

@@ -1,5 +1,5 @@
 import { isFinished } from '../../../shared/crawls/progress.ts';
-import { countKind, sumTallies } from '../../../shared/frontier/fate.ts';
+import { countKind, sumTallies } from '../../../shared/messages/fate.ts';
 import type { Progress } from '../../../shared/messages/reports.ts';
 import { newObjectName } from '../../../shared/pipeline/names.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';

@@ -1,8 +1,8 @@
-import { describeFate } from '../../../shared/frontier/fate.ts';
 import type { KnownUrl } from '../../../shared/frontier/frontier.ts';
 import { keyOfId } from '../../../shared/frontier/url-key.ts';
 import { fateOf, idOfUrl, isWanted, targetOf, type UrlRecord } from '../../../shared/frontier/url-record.ts';
 import type { IdFate, IndexReader } from '../../../shared/index-format/index-reader.ts';
+import { describeFate } from '../../../shared/messages/fate.ts';
 import type { UrlStory } from '../../../shared/messages/reports.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 

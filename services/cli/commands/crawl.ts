@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
-import { countKind, describeFate, type Fate, type Tally } from '../../../shared/frontier/fate.ts';
+import { countKind, describeFate, type Fate, type Tally } from '../../../shared/messages/fate.ts';
 import type { CrawlSummary } from '../../../shared/messages/reports.ts';
 import { type CommonFlags, type CrawlFlags, withCrawlFlags, withUserAgent } from '../flags.ts';
 import { progressLine } from '../progress.ts';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
-import type { Fate } from '../../../shared/frontier/fate.ts';
+import type { Fate } from '../../../shared/messages/fate.ts';
 import { withUserAgent } from '../flags.ts';
 import { progressLine } from '../progress.ts';
 import { withCrawldex } from '../session.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { describeFate, type Fate } from '../../../shared/frontier/fate.ts';
+import { describeFate, type Fate } from '../../../shared/messages/fate.ts';
 import { QUEUE_NAMES, STAGE_OF_QUEUE, type Status } from '../../../shared/messages/reports.ts';
 import { wholeNumber } from '../flags.ts';
 import { withCrawldex } from '../session.ts';

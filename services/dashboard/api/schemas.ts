@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { crawlOptionsSchema } from '../../../shared/config/crawl-options.ts';
-import { FATES, type Fate } from '../../../shared/frontier/fate.ts';
+import { FATES, type Fate } from '../../../shared/messages/fate.ts';
 import {
   type BrokenLink,
   type CrawlInfo,

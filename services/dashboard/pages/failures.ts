@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { onlyKind } from '../../../shared/frontier/fate.ts';
+import { onlyKind } from '../../../shared/messages/fate.ts';
 import type { Failure } from '../../../shared/messages/reports.ts';
 import { counted, formatCount } from '../../../shared/web/format.ts';
 import { html, pathWith } from '../../../shared/web/html.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { describeFate, type Fate } from '../../../shared/frontier/fate.ts';
+import { describeFate, type Fate } from '../../../shared/messages/fate.ts';
 import { formatCount, readableUrl } from '../../../shared/web/format.ts';
 import { type Content, type Html, html, pathWith } from '../../../shared/web/html.ts';
 import { pager } from '../../../shared/web/page.ts';

@@ -1,4 +1,4 @@
-import { countKind } from '../../../shared/frontier/fate.ts';
+import { countKind } from '../../../shared/messages/fate.ts';
 import { QUEUE_NAMES, type QueueName, STAGE_OF_QUEUE, type Status } from '../../../shared/messages/reports.ts';
 import { counted, formatAmount, formatCount } from '../../../shared/web/format.ts';
 import { type Content, type Html, html } from '../../../shared/web/html.ts';

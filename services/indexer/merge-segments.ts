@@ -11,7 +11,7 @@ import {
   type SegmentHead,
   type Span,
 } from '../../shared/index-format/segment-file.ts';
-import { readTermBlock, readTermDirectory, type TermEntry } from '../../shared/index-format/terms-reader.ts';
+import { readTermBlock, readTermDirectory, type SegmentTerm } from '../../shared/index-format/terms-reader.ts';
 import { compareTerms, TermsWriter } from '../../shared/index-format/terms-writer.ts';
 
 export interface MergeInput {
@@ -49,8 +49,8 @@ export function mergeSegments(input: MergeInput): MergeOutput {
   return buildSegmentFile(table, terms, lists, mergeColumns(sources));
 }
 
-function leastTerm(sources: readonly Source[]): TermEntry | undefined {
-  let least: TermEntry | undefined;
+function leastTerm(sources: readonly Source[]): SegmentTerm | undefined {
+  let least: SegmentTerm | undefined;
   for (const { term } of sources) if (term && (!least || compareTerms(term, least) < 0)) least = term;
   return least;
 }
@@ -71,9 +71,9 @@ class Source {
   /** Each document's number in the merged segment. */
   readonly newDocs: Int32Array;
   /** The term whose list comes next. */
-  term: TermEntry | undefined;
+  term: SegmentTerm | undefined;
   private readonly file: Uint8Array;
-  private readonly terms: Iterator<TermEntry, undefined>;
+  private readonly terms: Iterator<SegmentTerm, undefined>;
   private readonly postings: PostingCursor;
   private readonly positions: BitReader;
 
@@ -107,7 +107,7 @@ class Source {
   copyList(lists: PostingsWriter): void {
     const { postings, positions, newDocs } = this;
     const { counts } = postings;
-    const { postingsAt, length } = this.term as TermEntry;
+    const { postingsAt, length } = this.term as SegmentTerm;
     const { lengths } = this.head.table;
     postings.start(postingsAt, length);
     for (let left = length; left > 0; left--) {
@@ -131,7 +131,7 @@ class Source {
     });
   }
 
-  private *readTerms(): Generator<TermEntry, undefined> {
+  private *readTerms(): Generator<SegmentTerm, undefined> {
     const directory = readTermDirectory(this.bytes(this.head.sections.directory));
     const blocks = this.bytes(this.head.sections.terms);
     for (const block of directory.firstForms.keys()) yield* readTermBlock(directory, block, blocks);

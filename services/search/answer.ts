@@ -1,25 +1,14 @@
-import type { Analyzer } from '../../shared/analysis/types.ts';
 import type { DocumentSummary } from '../../shared/index-format/reader-types.ts';
+import { loadQuery, type SearchContext } from './context.ts';
 import { countFacets } from './facets.ts';
-import type { IndexView } from './index-view.ts';
 import type { DocSet } from './match/doc-set.ts';
-import { facetDocs, isFilterName } from './match/filters.ts';
-import { LoadedQuery } from './match/loaded-query.ts';
-import { type Settings, writeCursor } from './options.ts';
-import { parseQuery, plainQuery } from './query/parse.ts';
-import { planQuery } from './query/plan.ts';
-import type { Synonyms } from './query/synonyms.ts';
-import { rankPage } from './rank/rank.ts';
+import { facetDocs } from './match/filters.ts';
+import { type SearchSettings, writeCursor } from './options.ts';
+import type { LoadedQuery } from './rank/loaded-query.ts';
+import { rankHits } from './rank/rank.ts';
 import { addSnippets } from './snippets/snippets.ts';
 import { correctQuery } from './spelling/correct-query.ts';
 import type { Hit, SearchResult } from './types.ts';
-
-/** What a query is answered from. */
-export interface Context {
-  view: IndexView;
-  analyzer: Analyzer;
-  synonyms: Synonyms | undefined;
-}
 
 interface Found {
   query: LoadedQuery;
@@ -29,13 +18,8 @@ interface Found {
   relaxed: boolean;
 }
 
-export function loadQuery({ view, analyzer, synonyms }: Context, text: string, isPlain: boolean): Promise<LoadedQuery> {
-  const syntax = isPlain ? plainQuery(text) : parseQuery(text, (name) => isFilterName(view, name));
-  return LoadedQuery.load(view, planQuery(syntax, { analyzer, langs: view.snapshot.langs, synonyms }));
-}
-
 /** From a query's text to its answer: find the documents, rank a page of them, and describe that page. */
-export async function answer(context: Context, text: string, settings: Settings): Promise<SearchResult> {
+export async function answer(context: SearchContext, text: string, settings: SearchSettings): Promise<SearchResult> {
   const { view, analyzer } = context;
   const { query, matches, total, corrected, relaxed } = await find(context, text, settings);
   const result: SearchResult = {
@@ -51,7 +35,7 @@ export async function answer(context: Context, text: string, settings: Settings)
   if (settings.facets) result.facets = await countFacets(view, matches, settings.facets);
   if (total === 0 || settings.limit === 0) return result;
 
-  const { hits, hasMore, explanations } = await rankPage(query, matches, settings);
+  const { hits, hasMore, explanations } = await rankHits(query, matches, settings);
   const docs = hits.map((hit) => hit.doc);
   const summaries = await view.summaries.of(docs);
   result.hits = hits.map(({ score }, at) => toHit(summaries[at], score));
@@ -61,7 +45,7 @@ export async function answer(context: Context, text: string, settings: Settings)
   return result;
 }
 
-async function find(context: Context, text: string, { match, filters, plain }: Settings): Promise<Found> {
+async function find(context: SearchContext, text: string, { match, filters, plain }: SearchSettings): Promise<Found> {
   const allowed = filters.length === 0 ? [] : await Promise.all(filters.map((one) => facetDocs(context.view, ...one)));
   const attempt = (query: LoadedQuery, needsAll: boolean, corrected: string | null): Found => {
     const matches = allowed.reduce((set, docs) => set.keepOnly(docs), query.matches(needsAll));

@@ -21,14 +21,14 @@ async function countFacet(view: IndexView, matches: DocSet, name: string): Promi
   const columns = await loadColumns(view, name);
   const tallies = columns.map(({ values }) => new Int32Array(values.length));
   matches.forEach((doc) => {
-    const place = view.placeOf(doc);
-    tallies[place][columns[place].codes[doc - view.bases[place]]]++;
+    const ord = view.segmentOrd(doc);
+    tallies[ord][columns[ord].codes[doc - view.docBases[ord]]]++;
   });
   const counts = new Map<string, number>();
-  for (const [place, tally] of tallies.entries()) {
+  for (const [ord, tally] of tallies.entries()) {
     for (let code = 0; code < tally.length; code++) {
       if (tally[code] === 0) continue;
-      for (const value of valuesOf(columns[place].values[code]))
+      for (const value of valuesOf(columns[ord].values[code]))
         counts.set(value, (counts.get(value) ?? 0) + tally[code]);
     }
   }

@@ -3,7 +3,7 @@ import type { Segment, Snapshot } from '../../shared/index-format/reader-types.t
 import { BLOCK_DOCS, DocSet } from './match/doc-set.ts';
 import { Summaries } from './summaries.ts';
 
-/** A word's entry grows with the index, so the cache must too if it is to hold the words that people ask for. */
+/** What is cached for a word grows with the index, so the cache must too if it is to hold the words that people ask for. */
 const CACHE_BYTES = { perDocument: 1024, least: 256 * 2 ** 20, most: 2 ** 30 };
 
 interface Cached {
@@ -17,7 +17,7 @@ interface Cached {
 export class IndexView {
   readonly snapshot: Snapshot;
   /** The number of each segment's first document. */
-  readonly bases: number[] = [];
+  readonly docBases: number[] = [];
   readonly blockCount: number;
   readonly fieldNames: ReadonlySet<string>;
   readonly summaries = new Summaries((doc) => {
@@ -42,27 +42,27 @@ export class IndexView {
     this.#cache = new LRUCache({ maxSize, sizeCalculation: ({ bytes }) => bytes });
     let blocks = 0;
     for (const segment of snapshot.segments) {
-      this.bases.push(blocks * BLOCK_DOCS);
+      this.docBases.push(blocks * BLOCK_DOCS);
       blocks += Math.ceil(segment.size / BLOCK_DOCS);
     }
     this.blockCount = blocks;
     this.#segmentOfBlock = new Int32Array(blocks);
-    for (const [place, base] of this.bases.entries()) this.#segmentOfBlock.fill(place, base / BLOCK_DOCS);
+    for (const [ord, base] of this.docBases.entries()) this.#segmentOfBlock.fill(ord, base / BLOCK_DOCS);
   }
 
-  /** The place in `snapshot.segments` of the segment that holds this document. */
-  placeOf(doc: number): number {
+  /** The index in `snapshot.segments` of the segment that holds this document. */
+  segmentOrd(doc: number): number {
     return this.#segmentOfBlock[doc >> 5];
   }
 
   locate(doc: number): [segment: Segment, localDoc: number] {
-    const place = this.placeOf(doc);
-    return [this.snapshot.segments[place], doc - this.bases[place]];
+    const ord = this.segmentOrd(doc);
+    return [this.snapshot.segments[ord], doc - this.docBases[ord]];
   }
 
   idOf(doc: number): string {
-    const place = this.placeOf(doc);
-    return this.#ids[place][doc - this.bases[place]];
+    const ord = this.segmentOrd(doc);
+    return this.#ids[ord][doc - this.docBases[ord]];
   }
 
   emptySet(): DocSet {
@@ -70,11 +70,11 @@ export class IndexView {
   }
 
   /** The live documents that pass the test. */
-  select(accepts: (place: number, localDoc: number) => boolean): DocSet {
+  select(accepts: (ord: number, localDoc: number) => boolean): DocSet {
     const set = this.emptySet();
-    for (const [place, { size, live }] of this.snapshot.segments.entries()) {
-      const base = this.bases[place];
-      for (let doc = 0; doc < size; doc++) if (live[doc] === 1 && accepts(place, doc)) set.add(base + doc);
+    for (const [ord, { size, live }] of this.snapshot.segments.entries()) {
+      const base = this.docBases[ord];
+      for (let doc = 0; doc < size; doc++) if (live[doc] === 1 && accepts(ord, doc)) set.add(base + doc);
     }
     return set;
   }

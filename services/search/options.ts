@@ -1,16 +1,16 @@
 import { UsageError } from '../../shared/errors/errors.ts';
 import { SEARCH_LIMITS } from './limits.ts';
-import type { Standing } from './rank/top-hits.ts';
+import type { SortKey } from './rank/top-hits.ts';
 import { MATCH_MODES, RANK_MODES, type SearchOptions, SORT_ORDERS } from './types.ts';
 
 /** Options that are checked, with their defaults filled in. */
-export interface Settings extends Required<Omit<SearchOptions, 'after' | 'facets' | 'filters'>> {
-  after: Standing | undefined;
+export interface SearchSettings extends Required<Omit<SearchOptions, 'after' | 'facets' | 'filters'>> {
+  after: SortKey | undefined;
   facets: readonly string[] | undefined;
   filters: [name: string, values: readonly string[]][];
 }
 
-export function readOptions(options: SearchOptions): Settings {
+export function readOptions(options: SearchOptions): SearchSettings {
   return {
     match: oneOf('match', options.match ?? 'auto', MATCH_MODES),
     rank: oneOf('rank', options.rank ?? 'bm25', RANK_MODES),
@@ -38,14 +38,14 @@ export function checkCount(name: string, value: number, most: number = SEARCH_LI
   throw new UsageError(`${name} must be a whole number from 0 to ${most}, not ${shown(value)}`);
 }
 
-export function writeCursor({ key, score, id }: Standing): string {
-  return Buffer.from(JSON.stringify([key, score, id])).toString('base64url');
+export function writeCursor({ dateKey, score, id }: SortKey): string {
+  return Buffer.from(JSON.stringify([dateKey, score, id])).toString('base64url');
 }
 
-function readCursor(cursor: string): Standing {
+function readCursor(cursor: string): SortKey {
   try {
-    const [key, score, id] = JSON.parse(Buffer.from(cursor, 'base64url').toString());
-    if (Number.isFinite(key) && Number.isFinite(score) && typeof id === 'string') return { key, score, id };
+    const [dateKey, score, id] = JSON.parse(Buffer.from(cursor, 'base64url').toString());
+    if (Number.isFinite(dateKey) && Number.isFinite(score) && typeof id === 'string') return { dateKey, score, id };
   } catch {
     // Refused below, like a value of the wrong shape.
   }
@@ -57,13 +57,13 @@ function oneOf<Value extends string>(name: string, value: Value, allowed: readon
   throw new UsageError(`${name} must be one of ${allowed.join(', ')}, not ${shown(value)}`);
 }
 
-function readFilters(filters: NonNullable<SearchOptions['filters']>): Settings['filters'] {
+function readFilters(filters: NonNullable<SearchOptions['filters']>): SearchSettings['filters'] {
   if (typeof filters !== 'object' || Array.isArray(filters)) {
     throw new UsageError('filters must be an object, such as { lang: "en" }');
   }
   checkNames('filters', Object.keys(filters));
   return Object.entries(filters)
-    .map(([name, values]): Settings['filters'][number] => [name, [values ?? []].flat().map(String)])
+    .map(([name, values]): SearchSettings['filters'][number] => [name, [values ?? []].flat().map(String)])
     .filter(([, values]) => values.length > 0);
 }
 

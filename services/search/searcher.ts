@@ -1,7 +1,8 @@
 import { parseSynonyms } from '../../shared/analysis/synonym-file.ts';
 import type { Analyzer } from '../../shared/analysis/types.ts';
 import type { SnapshotSource } from '../../shared/index-format/reader-types.ts';
-import { answer, type Context } from './answer.ts';
+import { answer } from './answer.ts';
+import type { SearchContext } from './context.ts';
 import { IndexView } from './index-view.ts';
 import { checkCount, checkText, readOptions } from './options.ts';
 import { Synonyms } from './query/synonyms.ts';
@@ -55,7 +56,7 @@ export class Searcher {
     return this.#read(({ view }) => listVocabulary(view, options));
   }
 
-  #read<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {
+  #read<Result>(work: (context: SearchContext) => Promise<Result>): Promise<Result> {
     this.#analyzer.trimCache();
     return this.#source.withSnapshot(async (snapshot) => {
       if (this.#view?.snapshot !== snapshot) {

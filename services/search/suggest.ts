@@ -1,13 +1,14 @@
-import { type Context, loadQuery } from './answer.ts';
+import { loadQuery, type SearchContext } from './context.ts';
 import type { IndexView } from './index-view.ts';
-import { type Finder, openFinder } from './match/finder.ts';
-import { ALL_FIELDS, SpotReader, Spots } from './match/occurrences.ts';
+import { formsByFrequency } from './match/forms.ts';
+import { type Matcher, openMatcher } from './match/matcher.ts';
+import { PositionReader, Positions } from './match/positions.ts';
 import type { PlannedWord } from './query/plan.ts';
+import { ALL_FIELDS } from './query/plan.ts';
 import { Bm25Scorer } from './rank/bm25-scorer.ts';
 import { collectHits } from './rank/collect.ts';
 import { correctWord } from './spelling/correct-word.ts';
 import { switchLayout } from './spelling/keyboard.ts';
-import { formsByFrequency } from './vocabulary.ts';
 
 /** Also how many of a word's most frequent completions are tried with the words before it. */
 export const MAX_SUGGESTIONS = 50;
@@ -19,7 +20,7 @@ const MAX_TEXT_CHARS = 200;
 type Completer = (view: IndexView, prefix: string) => Promise<string[]>;
 
 /** Completes the last word. If nothing fits, it tries the other keyboard layout and then a correction. */
-export async function suggest(context: Context, text: string, limit: number): Promise<string[]> {
+export async function suggest(context: SearchContext, text: string, limit: number): Promise<string[]> {
   if (text.length > MAX_TEXT_CHARS) return [];
   let found = await complete(context, text, completions);
   if (found.length === 0 && text.trim().length > 2) found = await complete(context, switchLayout(text), completions);
@@ -40,7 +41,7 @@ const corrections: Completer = async (view, word) => {
   return correction ? [correction.text] : [];
 };
 
-async function complete(context: Context, typed: string, completer: Completer): Promise<string[]> {
+async function complete(context: SearchContext, typed: string, completer: Completer): Promise<string[]> {
   const { view, analyzer } = context;
   const text = typed.trimStart();
   const earlier = [...(await loadQuery(context, text, false)).plan.words];
@@ -66,7 +67,7 @@ async function complete(context: Context, typed: string, completer: Completer): 
 
 /** For each form, in how many of the best hits for `head` it comes right after the previous word. */
 async function countFollowing(
-  context: Context,
+  context: SearchContext,
   head: string,
   previous: PlannedWord,
   offset: number,
@@ -76,21 +77,22 @@ async function countFollowing(
   const query = await loadQuery(context, head, false);
   const sample = collectHits(view, query.matches(true), new Bm25Scorer(query), undefined, SAMPLE_HITS, undefined);
   const [before, ...completed] = await Promise.all([
-    openFinder(view.snapshot, previous.target.pattern),
-    ...forms.map((form) => openFinder(view.snapshot, { kind: 'term', form, stems: [] })),
+    openMatcher(view.snapshot, previous.target.pattern),
+    ...forms.map((form) => openMatcher(view.snapshot, { kind: 'term', form, stems: [] })),
   ]);
-  const spots = new Spots();
-  return SpotReader.run((reader) => {
+  const positions = new Positions();
+  return PositionReader.run((reader) => {
     const counts = forms.map(() => 0);
     for (const { doc } of sample) {
-      const place = view.placeOf(doc);
-      const spotsOf = (finder: Finder): Int32Array => {
-        spots.length = 0;
-        reader.read(finder, place, doc - view.bases[place], ALL_FIELDS, spots);
-        return spots.values.subarray(0, spots.length);
+      const ord = view.segmentOrd(doc);
+      const positionsOf = (matcher: Matcher): Int32Array => {
+        positions.length = 0;
+        reader.read(matcher, ord, doc - view.docBases[ord], ALL_FIELDS, positions);
+        return positions.values.subarray(0, positions.length);
       };
-      const starts = new Set(spotsOf(before));
-      for (const at of forms.keys()) if (spotsOf(completed[at]).some((spot) => starts.has(spot - offset))) counts[at]++;
+      const starts = new Set(positionsOf(before));
+      for (const at of forms.keys())
+        if (positionsOf(completed[at]).some((position) => starts.has(position - offset))) counts[at]++;
     }
     return counts;
   });

@@ -1,37 +1,13 @@
 import { UsageError } from '../../shared/errors/errors.ts';
-import type { IndexTerm, Snapshot } from '../../shared/index-format/reader-types.ts';
-import type { Context } from './answer.ts';
+import type { SearchContext } from './context.ts';
 import type { IndexView } from './index-view.ts';
+import { formsByFrequency } from './match/forms.ts';
 import { compareText } from './match/sorted.ts';
 import { checkCount } from './options.ts';
 import { plainQuery } from './query/parse.ts';
 import { planQuery } from './query/plan.ts';
 import { plainIdf, rawCounts } from './rank/tfidf.ts';
 import type { TermDocument, TermInfo, VocabularyOptions, VocabularyRow } from './types.ts';
-
-interface FormCount {
-  form: string;
-  terms: readonly IndexTerm[];
-  df: number;
-}
-
-/** The forms that start with a prefix, by falling df and then in order. */
-export async function formsByFrequency(snapshot: Snapshot, prefix: string): Promise<FormCount[]> {
-  const forms: FormCount[] = [];
-  for await (const run of snapshot.walkTerms(prefix)) {
-    for (let from = 0, to = 1; from < run.length; from = to++) {
-      while (run[to]?.form === run[from].form) to++;
-      const terms = run.slice(from, to);
-      forms.push({ form: run[from].form, terms, df: formFrequency(terms) });
-    }
-  }
-  return forms.sort((a, b) => b.df - a.df);
-}
-
-/** Reads no postings, and so counts twice the rare document that has a form with two of its stems. */
-export function formFrequency(terms: readonly IndexTerm[]): number {
-  return terms.reduce((sum, term) => sum + term.df, 0);
-}
 
 export async function listVocabulary(view: IndexView, { top, maxIdf }: VocabularyOptions): Promise<VocabularyRow[]> {
   if (top !== undefined) checkCount('top', top, Number.MAX_SAFE_INTEGER);
@@ -51,10 +27,10 @@ export async function listVocabulary(view: IndexView, { top, maxIdf }: Vocabular
   return rows.sort((a, b) => b.df - a.df || compareText(a.term, b.term)).slice(0, top);
 }
 
-export async function describeTerm({ view, analyzer }: Context, word: string, limit?: number): Promise<TermInfo> {
-  const language = { analyzer, langs: view.snapshot.langs, synonyms: undefined };
+export async function describeTerm({ view, analyzer }: SearchContext, word: string, limit?: number): Promise<TermInfo> {
+  const analysis = { analyzer, langs: view.snapshot.langs, synonyms: undefined };
   // What the analyzer reads as several words is counted as a phrase.
-  const [target] = planQuery({ ...plainQuery(word), kind: 'phrase' }, language).shown;
+  const [target] = planQuery({ ...plainQuery(word), kind: 'phrase' }, analysis).shown;
   const token = analyzer.fold(word.trim());
   if (!target) return { word, token, df: 0, idf: 0, documents: [] };
 

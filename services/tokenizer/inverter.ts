@@ -17,96 +17,104 @@ const MAX_SPARE_LENGTH = 1 << 22;
 export class Inverter {
   /** The cuts of the last `text` field, as a stored document wants them. */
   readonly cuts = new ByteWriter();
-  private readonly analyzer: Analyzer;
-  private terms: Term[] = [];
+  readonly #analyzer: Analyzer;
+  #terms: Term[] = [];
   /** By the analyzer's id of a term. */
-  private termCounts = new Int32Array(1 << 14);
+  #termCounts = new Int32Array(1 << 14);
   /** A term's id and its position, in turn. */
-  private tokens = spare.pop() ?? new Int32Array(1 << 16);
-  private tokensEnd = 0;
+  #tokens = spare.pop() ?? new Int32Array(1 << 16);
+  #tokensEnd = 0;
   /** Where the tokens of each field of each document end. */
-  private readonly fieldEnds: number[] = [];
-  private base = 0;
-  private primaryCount = 0;
-  private text = '';
-  private cutPosition = 0;
-  private cutOffset = 0;
-  private lastPosition = 0;
-  private coveredTo = 0;
+  readonly #fieldEnds: number[] = [];
+  #base = 0;
+  #primaryCount = 0;
+  #text = '';
+  #cutPosition = 0;
+  #cutOffset = 0;
+  #lastPosition = 0;
+  #coveredTo = 0;
 
   constructor(analyzer: Analyzer) {
-    this.analyzer = analyzer;
+    this.#analyzer = analyzer;
   }
 
   /** Call it for every field of every document, in order. It gives the field's length. */
   addField(field: number, values: readonly string[], lang: string): number {
-    this.base = this.primaryCount = 0;
+    this.#base = this.#primaryCount = 0;
     if (field === TEXT_FIELD) {
-      this.text = values[0];
-      this.cuts.length = this.cutPosition = this.cutOffset = this.lastPosition = this.coveredTo = 0;
+      this.#text = values[0];
+      this.cuts.length = this.#cutPosition = this.#cutOffset = this.#lastPosition = this.#coveredTo = 0;
     }
     for (const value of values) {
       if (value === '') continue;
-      const end = this.analyzer.scan(value, lang, FIELDS[field], field === TEXT_FIELD ? this.addText : this.addOther);
-      if (end > 0) this.base += end + VALUE_GAP;
+      const end = this.#analyzer.scan(
+        value,
+        lang,
+        FIELDS[field],
+        field === TEXT_FIELD ? this.#addText : this.#addOther,
+      );
+      if (end > 0) this.#base += end + VALUE_GAP;
     }
-    this.fieldEnds.push(this.tokensEnd);
-    return this.primaryCount;
+    this.#fieldEnds.push(this.#tokensEnd);
+    return this.#primaryCount;
   }
 
   finish(lengths: readonly Int32Array[]): { terms: TermsWriter; lists: PostingsWriter } {
-    const sorted = this.sortTokens();
+    const sorted = this.#sortTokens();
     const terms = new TermsWriter();
     const lists = new PostingsWriter(lengths);
     let start = 0;
-    for (const term of this.terms) {
-      const end = this.termCounts[term.id];
+    for (const term of this.#terms) {
+      const end = this.#termCounts[term.id];
       writeList(sorted, start, end, lists);
       terms.add(term, lists.endList());
       start = end;
     }
-    if (Math.max(sorted.length, this.tokens.length) <= MAX_SPARE_LENGTH) spare.push(sorted, this.tokens);
+    if (Math.max(sorted.length, this.#tokens.length) <= MAX_SPARE_LENGTH) spare.push(sorted, this.#tokens);
     return { terms, lists };
   }
 
-  private readonly addOther: TokenSink = (term, position, _start, _end, primary) => this.add(term, position, primary);
+  readonly #addOther: TokenSink = (term, position, _start, _end, primary) => this.#add(term, position, primary);
 
-  private add(term: Term, position: number, primary: boolean): void {
+  #add(term: Term, position: number, primary: boolean): void {
     const { id } = term;
-    if (id >= this.termCounts.length) this.termCounts = grown(this.termCounts, id);
-    if (this.termCounts[id]++ === 0) this.terms.push(term);
-    const at = this.tokensEnd;
-    if (at === this.tokens.length) this.tokens = grown(this.tokens, at);
-    this.tokens[at] = id;
-    this.tokens[at + 1] = this.base + position;
-    this.tokensEnd = at + 2;
-    if (primary) this.primaryCount++;
+    if (id >= this.#termCounts.length) this.#termCounts = grown(this.#termCounts, id);
+    if (this.#termCounts[id]++ === 0) this.#terms.push(term);
+    const at = this.#tokensEnd;
+    if (at === this.#tokens.length) this.#tokens = grown(this.#tokens, at);
+    this.#tokens[at] = id;
+    this.#tokens[at + 1] = this.#base + position;
+    this.#tokensEnd = at + 2;
+    if (primary) this.#primaryCount++;
   }
 
-  private readonly addText: TokenSink = (term, position, start, end, primary) => {
-    if (position - this.cutPosition >= CUT_AT_SPACE) this.considerCut(position, start);
-    this.lastPosition = position;
-    if (end > this.coveredTo) this.coveredTo = end;
-    this.add(term, position, primary);
+  readonly #addText: TokenSink = (term, position, start, end, primary) => {
+    if (position - this.#cutPosition >= CUT_AT_SPACE) this.#considerCut(position, start);
+    this.#lastPosition = position;
+    if (end > this.#coveredTo) this.#coveredTo = end;
+    this.#add(term, position, primary);
   };
 
-  private considerCut(position: number, start: number): void {
-    if (position === this.lastPosition || start <= this.cutOffset) return;
-    const gap = position - this.cutPosition;
-    const isClean = start >= this.coveredTo && (gap >= CUT_BETWEEN_TOKENS || this.text.charCodeAt(start - 1) <= SPACE);
+  #considerCut(position: number, start: number): void {
+    if (position === this.#lastPosition || start <= this.#cutOffset) return;
+    const gap = position - this.#cutPosition;
+    const isClean =
+      start >= this.#coveredTo && (gap >= CUT_BETWEEN_TOKENS || this.#text.charCodeAt(start - 1) <= SPACE);
     if (!isClean && gap < CUT_ANYWHERE) return;
     this.cuts.varint(gap);
-    this.cuts.varint(start - this.cutOffset);
-    this.cutPosition = position;
-    this.cutOffset = start;
+    this.cuts.varint(start - this.#cutOffset);
+    this.#cutPosition = position;
+    this.#cutOffset = start;
   }
 
   /** Gives `doc * FIELD_COUNT + field` and the position, in turn. `termCounts` then has where each term ends. */
-  private sortTokens(): Int32Array<ArrayBuffer> {
-    const { tokens, termCounts: next, fieldEnds } = this;
+  #sortTokens(): Int32Array<ArrayBuffer> {
+    const tokens = this.#tokens;
+    const next = this.#termCounts;
+    const fieldEnds = this.#fieldEnds;
     let total = 0;
-    this.terms = sortTerms(this.terms);
-    for (const { id } of this.terms) {
+    this.#terms = sortTerms(this.#terms);
+    for (const { id } of this.#terms) {
       const count = next[id];
       next[id] = total;
       total += 2 * count;

@@ -18,7 +18,7 @@ export interface TokenizeOutput {
 }
 
 /** Kept from batch to batch, so that each distinct word is stemmed once. */
-let kept: { settings: string; analyzer: Analyzer } | undefined;
+let cached: { settings: string; analyzer: Analyzer } | undefined;
 
 /** Cleaned text to segments. It runs on a thread of the pool, and touches no store. */
 export default function tokenizeBatch({
@@ -29,23 +29,23 @@ export default function tokenizeBatch({
   setAside,
 }: TokenizeInput & Watched): TokenizeOutput {
   const settings = JSON.stringify(analysis);
-  const analyzer = kept?.settings === settings ? kept.analyzer : createAnalyzer(analysis);
+  const analyzer = cached?.settings === settings ? cached.analyzer : createAnalyzer(analysis);
   // An analyzer that a failure interrupts is not used again.
-  kept = undefined;
+  cached = undefined;
   const changes = decodeChanges(text);
-  const places = [...changes.keys()].filter((place) => !setAside.has(place));
+  const indexes = [...changes.keys()].filter((at) => !setAside.has(at));
   const segments = invertBatch(
-    places.map((place) => changes[place]),
+    indexes.map((at) => changes[at]),
     analyzer,
     shards,
-    (index) => Atomics.store(progress, 0, places[index] + 1),
+    (index) => Atomics.store(progress, 0, indexes[index] + 1),
   );
   Atomics.store(progress, 0, 0);
-  kept = { settings, analyzer };
+  cached = { settings, analyzer };
   const describe = (change: Change, reason: string): TokenizeOutput['setAside'][number] => ({
     id: change.kind === 'put' ? change.document.id : change.id,
     version: change.version,
     reason,
   });
-  return { segments, setAside: [...setAside].map(([place, reason]) => describe(changes[place], reason)) };
+  return { segments, setAside: [...setAside].map(([at, reason]) => describe(changes[at], reason)) };
 }

@@ -10,7 +10,7 @@ import { decodedBytes, PostingsReader } from './postings-reader.ts';
 import type { Column } from './reader-types.ts';
 import { type IndexSection, readSegmentHead, type SegmentHead } from './segment-file.ts';
 import { decodeDocument, StoredDocumentReader } from './stored-document.ts';
-import { readTermDirectory, type TermEntry, TermsReader } from './terms-reader.ts';
+import { readTermDirectory, type SegmentTerm, TermsReader } from './terms-reader.ts';
 
 /** The part of a segment that never changes. It knows nothing of which documents are live. */
 export class SegmentReader {
@@ -45,11 +45,11 @@ export class SegmentReader {
   }
 
   /** The cache key of a term's list, for callers that ask often. */
-  postingsKey(entry: TermEntry): string {
+  postingsKey(entry: SegmentTerm): string {
     return `${this.id}p${entry.postingsAt}`;
   }
 
-  postings(entry: TermEntry, key = this.postingsKey(entry)): PostingsReader | Promise<PostingsReader> {
+  postings(entry: SegmentTerm, key = this.postingsKey(entry)): PostingsReader | Promise<PostingsReader> {
     return (
       this.cache.get<PostingsReader>(key) ??
       this.cache.load(
@@ -60,7 +60,7 @@ export class SegmentReader {
     );
   }
 
-  postingsBytes(entry: TermEntry): Promise<Uint8Array> {
+  postingsBytes(entry: SegmentTerm): Promise<Uint8Array> {
     return this.readPostings(entry.postingsAt, entry.postingsAt + entry.postingsBytes + SPARE_BYTES);
   }
 

@@ -3,7 +3,7 @@ import { USER_FIELD } from './columns.ts';
 import { PostingCursor } from './posting-cursor.ts';
 import type { Column, ColumnValues, Segment } from './reader-types.ts';
 import type { SegmentReader } from './segment-reader.ts';
-import type { TermEntry } from './terms-reader.ts';
+import type { SegmentTerm } from './terms-reader.ts';
 
 /** A segment with one live set. */
 export class SegmentView implements Segment {
@@ -76,7 +76,7 @@ export class SegmentView implements Segment {
   }
 
   /** How many live documents have each term. A walk passes `keep` as false, as it needs few of the lists again. */
-  async countLive(entries: readonly TermEntry[], keep: boolean): Promise<number[]> {
+  async countLive(entries: readonly SegmentTerm[], keep: boolean): Promise<number[]> {
     if (this.liveCount === this.size) return entries.map((entry) => entry.length);
     const { reader, live } = this;
     if (keep) return Promise.all(entries.map(async (entry) => (await reader.postings(entry)).countLive(live)));

@@ -1,13 +1,13 @@
 import type { BlockCache } from './block-cache.ts';
 import { FIELDS, type IndexTerm, type Postings, type Snapshot } from './reader-types.ts';
 import type { SegmentView } from './segment-view.ts';
-import type { TermEntry, TermsReader } from './terms-reader.ts';
+import type { SegmentTerm, TermsReader } from './terms-reader.ts';
 import { compareTerms } from './terms-writer.ts';
 
 /** A term in one segment, where some live document has it. */
 interface Occurrence {
   at: number;
-  entry: TermEntry;
+  entry: SegmentTerm;
   df: number;
   cacheKey?: string;
 }
@@ -90,7 +90,10 @@ export class IndexSnapshot implements Snapshot {
     return total;
   }
 
-  private async find(key: string, lookUp: (terms: TermsReader) => Promise<TermEntry[]>): Promise<readonly IndexTerm[]> {
+  private async find(
+    key: string,
+    lookUp: (terms: TermsReader) => Promise<SegmentTerm[]>,
+  ): Promise<readonly IndexTerm[]> {
     const read = async () => {
       const found = this.segments.map(async ({ reader }, at) => this.occurrences(at, await lookUp(reader.terms), true));
       return this.toTerms((await Promise.all(found)).flat());
@@ -98,7 +101,7 @@ export class IndexSnapshot implements Snapshot {
     return this.cache.load(key, read, (terms) => terms.reduce((sum, term) => sum + term.memoryBytes, 0));
   }
 
-  private async occurrences(at: number, entries: readonly TermEntry[], keep: boolean): Promise<Occurrence[]> {
+  private async occurrences(at: number, entries: readonly SegmentTerm[], keep: boolean): Promise<Occurrence[]> {
     const counts = await this.segments[at].countLive(entries, keep);
     return entries
       .map((entry, index) => ({ at, entry, df: counts[index], cacheKey: undefined }))
@@ -126,7 +129,7 @@ class SnapshotTerm implements IndexTerm {
   readonly #segments: readonly SegmentView[];
   readonly #occurrences: Occurrence[] = [];
 
-  constructor({ form, stem }: TermEntry, segments: readonly SegmentView[]) {
+  constructor({ form, stem }: SegmentTerm, segments: readonly SegmentView[]) {
     this.form = form;
     this.stem = stem;
     this.#segments = segments;

@@ -42,26 +42,26 @@ export function readString(reader: BitReader, codes: number[] = [], from = 0): s
 
 /** A string that is mostly one of the last two, such as the name of a stemmer. */
 export class RepeatedString {
-  private last = '';
-  private other = '';
+  #last = '';
+  #other = '';
 
   write(writer: BitWriter, text: string): void {
-    if (text === this.last) {
+    if (text === this.#last) {
       writer.bits(1, 1);
       return;
     }
-    writer.bits(text === this.other ? 1 : 0, 2);
-    if (text !== this.other) writeString(writer, text);
-    this.use(text);
+    writer.bits(text === this.#other ? 1 : 0, 2);
+    if (text !== this.#other) writeString(writer, text);
+    this.#use(text);
   }
 
   read(reader: BitReader): string {
-    if (reader.bits(1) === 0) this.use(reader.bits(1) === 1 ? this.other : readString(reader));
-    return this.last;
+    if (reader.bits(1) === 0) this.#use(reader.bits(1) === 1 ? this.#other : readString(reader));
+    return this.#last;
   }
 
-  private use(text: string): void {
-    this.other = this.last;
-    this.last = text;
+  #use(text: string): void {
+    this.#other = this.#last;
+    this.#last = text;
   }
 }

@@ -2,11 +2,11 @@ import { BitReader, byteRange } from './bits.ts';
 import { ByteReader, floorIndex } from './bytes.ts';
 import { unpackText } from './packed-text.ts';
 import type { ReadRange } from './pages.ts';
-import type { ListPlace } from './postings-writer.ts';
+import type { PostingsPointer } from './postings-writer.ts';
 import { RepeatedString, readString } from './term-strings.ts';
-import { bucketOf, hashStem, PLACE_ORDER, STEM_CHECKS, sizeOrder } from './terms-writer.ts';
+import { bucketOf, hashStem, POINTER_ORDER, STEM_CHECKS, sizeOrder } from './terms-writer.ts';
 
-export interface TermEntry extends ListPlace {
+export interface SegmentTerm extends PostingsPointer {
   form: string;
   stem: string;
 }
@@ -34,77 +34,75 @@ export function readTermDirectory(bytes: Uint8Array): TermDirectory {
 }
 
 /** `bytes` is the section of terms from byte `from`. */
-export function readTermBlock(directory: TermDirectory, block: number, bytes: Uint8Array, from = 0): TermEntry[] {
+export function readTermBlock(directory: TermDirectory, block: number, bytes: Uint8Array, from = 0): SegmentTerm[] {
   const reader = new BitReader(bytes, directory.blockStarts[block] - from * 8);
   const end = directory.blockStarts[block + 1] - from * 8;
   const codes = directory.firstForms[block].split('').map((unit) => unit.charCodeAt(0));
   const [head, tail] = [new RepeatedString(), new RepeatedString()];
-  const entries: TermEntry[] = [];
-  let postingsAt = reader.golomb(PLACE_ORDER);
-  let positionsAt = reader.golomb(PLACE_ORDER);
+  const terms: SegmentTerm[] = [];
+  let postingsAt = reader.golomb(POINTER_ORDER);
+  let positionsAt = reader.golomb(POINTER_ORDER);
   while (reader.at < end) {
     const form = readString(reader, codes, reader.golomb(3));
     const stem = head.read(reader) + form.slice(0, form.length - reader.golomb(0)) + tail.read(reader);
     const length = reader.golomb(0) + 1;
     const postingsBytes = reader.golomb(sizeOrder(length) - 2);
     const positionsBits = reader.golomb(sizeOrder(length));
-    entries.push({ form, stem, length, postingsAt, postingsBytes, positionsAt, positionsBits });
+    terms.push({ form, stem, length, postingsAt, postingsBytes, positionsAt, positionsBits });
     postingsAt += postingsBytes;
     positionsAt += positionsBits;
   }
-  return entries;
+  return terms;
 }
 
 /** Finds terms in one segment, those of dead documents too. */
 export class TermsReader {
-  private readonly directory: TermDirectory;
-  private readonly readTerms: ReadRange;
-  private readonly readStems: ReadRange;
+  readonly #directory: TermDirectory;
+  readonly #readTerms: ReadRange;
+  readonly #readStems: ReadRange;
 
   constructor(directory: TermDirectory, readTerms: ReadRange, readStems: ReadRange) {
-    this.directory = directory;
-    this.readTerms = readTerms;
-    this.readStems = readStems;
+    this.#directory = directory;
+    this.#readTerms = readTerms;
+    this.#readStems = readStems;
   }
 
-  async byForm(form: string): Promise<TermEntry[]> {
-    const block = floorIndex(this.directory.firstForms, form);
-    return block < 0 ? [] : (await this.block(block)).filter((entry) => entry.form === form);
+  async byForm(form: string): Promise<SegmentTerm[]> {
+    const block = floorIndex(this.#directory.firstForms, form);
+    return block < 0 ? [] : (await this.#block(block)).filter((term) => term.form === form);
   }
 
-  async byStem(stem: string): Promise<TermEntry[]> {
-    const { bucketStarts } = this.directory;
+  async byStem(stem: string): Promise<SegmentTerm[]> {
+    const { bucketStarts } = this.#directory;
     if (bucketStarts.length === 1) return [];
     const hash = hashStem(stem);
     const bucket = bucketOf(hash, bucketStarts.length - 1);
-    const reader = new ByteReader(await this.readStems(bucketStarts[bucket], bucketStarts[bucket + 1]));
+    const reader = new ByteReader(await this.#readStems(bucketStarts[bucket], bucketStarts[bucket + 1]));
     const blocks = new Set<number>();
     for (let block = 0; !reader.done; ) {
       const code = reader.varint();
       block += Math.floor(code / STEM_CHECKS);
       if (code % STEM_CHECKS === hash % STEM_CHECKS) blocks.add(block);
     }
-    const found = await Promise.all(Array.from(blocks, (block) => this.block(block)));
-    return found.flatMap((entries) => entries.filter((entry) => entry.stem === stem));
+    const found = await Promise.all(Array.from(blocks, (block) => this.#block(block)));
+    return found.flatMap((terms) => terms.filter((term) => term.stem === stem));
   }
 
   /** The terms whose form starts with `prefix`, in order. No run is empty or splits a form. */
-  async *walk(prefix: string): AsyncGenerator<TermEntry[], undefined> {
-    const { firstForms } = this.directory;
+  async *walk(prefix: string): AsyncGenerator<SegmentTerm[], undefined> {
+    const { firstForms } = this.#directory;
     const mayMatch = (form?: string) => form !== undefined && (form <= prefix || form.startsWith(prefix));
     for (let block = Math.max(0, floorIndex(firstForms, prefix)); mayMatch(firstForms[block]); ) {
-      const loads: Promise<TermEntry[]>[] = [];
-      while (loads.length < WALK_BLOCKS && mayMatch(firstForms[block])) loads.push(this.block(block++));
-      const run = (await Promise.all(loads)).flatMap((entries) =>
-        entries.filter(({ form }) => form.startsWith(prefix)),
-      );
+      const loads: Promise<SegmentTerm[]>[] = [];
+      while (loads.length < WALK_BLOCKS && mayMatch(firstForms[block])) loads.push(this.#block(block++));
+      const run = (await Promise.all(loads)).flatMap((terms) => terms.filter(({ form }) => form.startsWith(prefix)));
       if (run.length > 0) yield run;
     }
   }
 
-  private async block(block: number): Promise<TermEntry[]> {
-    const { blockStarts } = this.directory;
+  async #block(block: number): Promise<SegmentTerm[]> {
+    const { blockStarts } = this.#directory;
     const [from, to] = byteRange(blockStarts[block], blockStarts[block + 1]);
-    return readTermBlock(this.directory, block, await this.readTerms(from, to), from);
+    return readTermBlock(this.#directory, block, await this.#readTerms(from, to), from);
   }
 }

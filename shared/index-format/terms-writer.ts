@@ -2,12 +2,12 @@
 import { BitWriter, log2 } from './bits.ts';
 import { ByteWriter } from './bytes.ts';
 import { packText } from './packed-text.ts';
-import type { ListPlace } from './postings-writer.ts';
+import type { PostingsPointer } from './postings-writer.ts';
 import { RepeatedString, writeString } from './term-strings.ts';
 
 const BLOCK_TERMS = 48;
 const STEMS_PER_BUCKET = 64;
-/** An entry of the table keeps this much more of the stem's hash, so that few blocks are read in vain. */
+/** A row of the table keeps this much more of the stem's hash, so that few blocks are read in vain. */
 export const STEM_CHECKS = 1024;
 /** A stem is written as a head (such as its stemmer's name), the start of its form, and a tail. */
 const MAX_HEAD_LENGTH = 16;
@@ -31,7 +31,7 @@ export function hashStem(stem: string): number {
 
 /** The Golomb order for the bits of a list's positions. That for the bytes of its postings is two less. */
 export const sizeOrder = (length: number) => Math.min(20, 3 + log2(length));
-export const PLACE_ORDER = 20;
+export const POINTER_ORDER = 20;
 
 export const bucketOf = (hash: number, buckets: number) => Math.floor(hash / STEM_CHECKS) % buckets;
 
@@ -43,65 +43,66 @@ function sharedLength(text: string, from: number, other: string): number {
 }
 
 export class TermsWriter {
-  private readonly blocks = new BitWriter();
-  private readonly blockStarts: number[] = [];
-  private readonly firstForms: string[] = [];
+  readonly #blocks = new BitWriter();
+  readonly #blockStarts: number[] = [];
+  readonly #firstForms: string[] = [];
   /** A stem's hash and its block, in turn. */
-  private readonly stemPlaces: number[] = [];
-  private inBlock = BLOCK_TERMS;
-  private form = '';
-  private stem = '';
-  private head = new RepeatedString();
-  private tail = new RepeatedString();
+  readonly #stemBlocks: number[] = [];
+  #inBlock = BLOCK_TERMS;
+  #form = '';
+  #stem = '';
+  #head = new RepeatedString();
+  #tail = new RepeatedString();
 
   /** Terms come in the order of `compareTerms`, and their lists lie in that order too. */
-  add({ form, stem }: TermKey, place: ListPlace): void {
-    const { blocks } = this;
-    if (this.inBlock >= BLOCK_TERMS && form !== this.form) {
-      this.blockStarts.push(blocks.length);
-      this.firstForms.push(form);
-      blocks.golomb(place.postingsAt, PLACE_ORDER);
-      blocks.golomb(place.positionsAt, PLACE_ORDER);
-      this.inBlock = 0;
-      this.form = form;
-      this.head = new RepeatedString();
-      this.tail = new RepeatedString();
+  add({ form, stem }: TermKey, pointer: PostingsPointer): void {
+    const blocks = this.#blocks;
+    if (this.#inBlock >= BLOCK_TERMS && form !== this.#form) {
+      this.#blockStarts.push(blocks.length);
+      this.#firstForms.push(form);
+      blocks.golomb(pointer.postingsAt, POINTER_ORDER);
+      blocks.golomb(pointer.positionsAt, POINTER_ORDER);
+      this.#inBlock = 0;
+      this.#form = form;
+      this.#head = new RepeatedString();
+      this.#tail = new RepeatedString();
     }
     // A block's first form is in the directory, so all of it is shared.
-    const shared = sharedLength(form, 0, this.form);
+    const shared = sharedLength(form, 0, this.#form);
     blocks.golomb(shared, 3);
     writeString(blocks, form, shared);
-    this.writeStem(form, stem);
-    blocks.golomb(place.length - 1, 0);
-    blocks.golomb(place.postingsBytes, sizeOrder(place.length) - 2);
-    blocks.golomb(place.positionsBits, sizeOrder(place.length));
-    if (this.inBlock++ === 0 || stem !== this.stem) this.stemPlaces.push(hashStem(stem), this.firstForms.length - 1);
-    this.form = form;
-    this.stem = stem;
+    this.#writeStem(form, stem);
+    blocks.golomb(pointer.length - 1, 0);
+    blocks.golomb(pointer.postingsBytes, sizeOrder(pointer.length) - 2);
+    blocks.golomb(pointer.positionsBits, sizeOrder(pointer.length));
+    if (this.#inBlock++ === 0 || stem !== this.#stem)
+      this.#stemBlocks.push(hashStem(stem), this.#firstForms.length - 1);
+    this.#form = form;
+    this.#stem = stem;
   }
 
   finish(): { directory: Uint8Array; terms: Uint8Array; stems: Uint8Array } {
-    const { stemPlaces } = this;
-    const buckets = Array.from({ length: Math.ceil(stemPlaces.length / 2 / STEMS_PER_BUCKET) }, (): number[] => []);
-    for (let at = 0; at < stemPlaces.length; at += 2) buckets[bucketOf(stemPlaces[at], buckets.length)].push(at);
+    const stemBlocks = this.#stemBlocks;
+    const buckets = Array.from({ length: Math.ceil(stemBlocks.length / 2 / STEMS_PER_BUCKET) }, (): number[] => []);
+    for (let at = 0; at < stemBlocks.length; at += 2) buckets[bucketOf(stemBlocks[at], buckets.length)].push(at);
     const stems = new ByteWriter();
     const bucketStarts = buckets.map((bucket) => {
       const start = stems.length;
       let block = 0;
       for (const at of bucket) {
-        stems.varint((stemPlaces[at + 1] - block) * STEM_CHECKS + (stemPlaces[at] % STEM_CHECKS));
-        block = stemPlaces[at + 1];
+        stems.varint((stemBlocks[at + 1] - block) * STEM_CHECKS + (stemBlocks[at] % STEM_CHECKS));
+        block = stemBlocks[at + 1];
       }
       return start;
     });
     const directory = new ByteWriter();
-    writeStarts(directory, this.blockStarts, this.blocks.length);
+    writeStarts(directory, this.#blockStarts, this.#blocks.length);
     writeStarts(directory, bucketStarts, stems.length);
-    directory.append(packText(this.firstForms.join('\0')));
-    return { directory: directory.view(), terms: this.blocks.finish(), stems: stems.view() };
+    directory.append(packText(this.#firstForms.join('\0')));
+    return { directory: directory.view(), terms: this.#blocks.finish(), stems: stems.view() };
   }
 
-  private writeStem(form: string, stem: string): void {
+  #writeStem(form: string, stem: string): void {
     let headLength = 0;
     let kept = 0;
     for (let at = 0; at <= MAX_HEAD_LENGTH && at + kept <= stem.length; at++) {
@@ -110,9 +111,9 @@ export class TermsWriter {
       headLength = at;
       kept = length;
     }
-    this.head.write(this.blocks, stem.slice(0, headLength));
-    this.blocks.golomb(form.length - kept, 0);
-    this.tail.write(this.blocks, stem.slice(headLength + kept));
+    this.#head.write(this.#blocks, stem.slice(0, headLength));
+    this.#blocks.golomb(form.length - kept, 0);
+    this.#tail.write(this.#blocks, stem.slice(headLength + kept));
   }
 }
 

@@ -61,7 +61,7 @@ function fieldName(view: IndexView, name: string): string {
 async function docsWhere(view: IndexView, name: string, test: Test): Promise<DocSet> {
   const columns = await loadColumns(view, name);
   const passes = columns.map(({ values }) => values.map((value) => valuesOf(value).some(test)));
-  return view.select((place, doc) => passes[place][columns[place].codes[doc]]);
+  return view.select((ord, doc) => passes[ord][columns[ord].codes[doc]]);
 }
 
 /** Imported records often have a `type` of their own. */

@@ -1,4 +1,4 @@
-/** The first place from `from` and before `to` whose value is not below `key`, or `to`. */
+/** The first index from `from` and before `to` whose value is not below `key`, or `to`. */
 export function firstAtLeast(values: Int32Array, key: number, from: number, to: number): number {
   let low = from;
   let high = to;

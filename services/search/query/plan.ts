@@ -2,10 +2,11 @@ import type { Analyzer, FieldName, QueryWord } from '../../../shared/analysis/ty
 import { UsageError } from '../../../shared/errors/errors.ts';
 import { FIELDS } from '../../../shared/index-format/reader-types.ts';
 import { SEARCH_LIMITS } from '../limits.ts';
-import { ALL_FIELDS } from '../match/occurrences.ts';
 import type { FilterNode, SyntaxNode, TextNode } from './parse.ts';
 import { type Pattern, patternKey, phrasePattern, prefixPattern, typedPattern, wordPattern } from './pattern.ts';
 import type { Synonyms } from './synonyms.ts';
+
+export const ALL_FIELDS = (1 << FIELDS.length) - 1;
 
 /** A word, prefix or phrase to look up. */
 export interface Target {
@@ -50,14 +51,14 @@ export interface Plan {
   shown: Target[];
 }
 
-export interface Language {
+export interface QueryAnalysis {
   analyzer: Analyzer;
   langs: readonly string[];
   synonyms: Synonyms | undefined;
 }
 
-export function planQuery(syntax: SyntaxNode, language: Language): Plan {
-  const planner = new Planner(language);
+export function planQuery(syntax: SyntaxNode, analysis: QueryAnalysis): Plan {
+  const planner = new Planner(analysis);
   const clause = planner.clause(syntax, true);
   const { targets, filters, words, shown } = planner;
   return { clause, targets: [...targets.values()], filters, words, shown: [...shown] };
@@ -68,14 +69,14 @@ class Planner {
   readonly filters: FilterNode[] = [];
   readonly words: PlannedWord[] = [];
   readonly shown = new Set<Target>();
-  readonly #language: Language;
+  readonly #analysis: QueryAnalysis;
   #position = 0;
   #wordCount = 0;
   #prefixCount = 0;
   #phraseCount = 0;
 
-  constructor(language: Language) {
-    this.#language = language;
+  constructor(analysis: QueryAnalysis) {
+    this.#analysis = analysis;
   }
 
   /** Parts with no word in them, such as punctuation, fall away. */
@@ -102,7 +103,7 @@ class Planner {
   }
 
   #text(node: TextNode, isWanted: boolean): Clause | undefined {
-    const { analyzer, langs, synonyms } = this.#language;
+    const { analyzer, langs, synonyms } = this.#analysis;
     const words = analyzer.queryWords(node.text, langs, node.field);
     if (words.length === 0) return undefined;
     this.#wordCount += words.length;

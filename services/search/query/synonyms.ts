@@ -6,17 +6,17 @@ interface Rule {
   to: string[];
 }
 
-interface Entry {
+interface Mapping {
   words: QueryWord[];
   to: string[];
 }
 
-/** Applies synonym rules to a query's words, in any of their forms. The longest entry that fits wins. */
+/** Applies synonym rules to a query's words, in any of their forms. The longest mapping that fits wins. */
 export class Synonyms {
   readonly #rules: readonly Rule[];
   readonly #analyzer: Analyzer;
-  /** Entries by the form and the stems of their first word. Stems depend on the index's languages. */
-  #table: { langs: string; entries: Map<string, Entry[]> } | undefined;
+  /** Mappings by the form and the stems of their first word. Stems depend on the index's languages. */
+  #table: { langs: string; mappings: Map<string, Mapping[]> } | undefined;
 
   constructor(rules: readonly Rule[], analyzer: Analyzer) {
     this.#rules = rules;
@@ -24,19 +24,21 @@ export class Synonyms {
   }
 
   /**
-   * A pattern for each word. Every word of an entry gets the entry's synonyms as alternatives, so that with
+   * A pattern for each word. Every word of a mapping gets the mapping's synonyms as alternatives, so that with
    * `new york, nyc` the query `new york` means `(new OR nyc) (york OR nyc)`.
    */
   expand(words: QueryWord[], langs: readonly string[]): Pattern[] {
-    const entries = this.#entries(langs);
+    const mappings = this.#mappings(langs);
     const patterns = words.map(wordPattern);
     for (let at = 0; at < words.length; ) {
-      const fitting = [...new Set(keysOf(words[at]).flatMap((key) => entries.get(key) ?? []))].filter((entry) =>
-        startsWith(words.slice(at, at + entry.words.length), entry.words),
+      const fitting = [...new Set(keysOf(words[at]).flatMap((key) => mappings.get(key) ?? []))].filter((mapping) =>
+        startsWith(words.slice(at, at + mapping.words.length), mapping.words),
       );
-      const length = Math.max(0, ...fitting.map((entry) => entry.words.length));
+      const length = Math.max(0, ...fitting.map((mapping) => mapping.words.length));
       const covered = words.slice(at, at + length);
-      const texts = new Set(fitting.filter((entry) => entry.words.length === length).flatMap((entry) => entry.to));
+      const texts = new Set(
+        fitting.filter((mapping) => mapping.words.length === length).flatMap((mapping) => mapping.to),
+      );
       const synonyms = [...texts].map((text) => this.#analyzer.queryWords(text, langs)).filter((to) => to.length > 0);
       const others = synonyms.filter((to) => to.length !== length || !startsWith(covered, to));
       const keepsOwn = others.length < synonyms.length || others.length === 0;
@@ -48,18 +50,18 @@ export class Synonyms {
     return patterns;
   }
 
-  #entries(langs: readonly string[]): Map<string, Entry[]> {
-    if (this.#table?.langs === langs.join()) return this.#table.entries;
-    const entries = new Map<string, Entry[]>();
+  #mappings(langs: readonly string[]): Map<string, Mapping[]> {
+    if (this.#table?.langs === langs.join()) return this.#table.mappings;
+    const mappings = new Map<string, Mapping[]>();
     for (const { from, to } of this.#rules) {
       for (const text of from) {
-        const entry = { words: this.#analyzer.queryWords(text, langs), to };
-        if (entry.words.length === 0) continue;
-        for (const key of keysOf(entry.words[0])) entries.set(key, [...(entries.get(key) ?? []), entry]);
+        const mapping = { words: this.#analyzer.queryWords(text, langs), to };
+        if (mapping.words.length === 0) continue;
+        for (const key of keysOf(mapping.words[0])) mappings.set(key, [...(mappings.get(key) ?? []), mapping]);
       }
     }
-    this.#table = { langs: langs.join(), entries };
-    return entries;
+    this.#table = { langs: langs.join(), mappings };
+    return mappings;
   }
 }
 

@@ -2,18 +2,18 @@ import { FIELDS } from '../../../shared/index-format/reader-types.ts';
 import type { IndexView } from '../index-view.ts';
 import type { Counts } from '../match/counts.ts';
 import type { DocSet } from '../match/doc-set.ts';
-import type { LoadedQuery } from '../match/loaded-query.ts';
 import type { Target } from '../query/plan.ts';
 import type { ScorePart } from '../types.ts';
 import { BM25, fieldNorms, saturate, weighCount, weightOfCommon } from './bm25.ts';
-import { countPattern, type Entry } from './entries.ts';
+import type { LoadedQuery } from './loaded-query.ts';
 import { Nearness } from './nearness.ts';
+import { countPattern, type ScoredTarget } from './scored-target.ts';
 import type { BlockScorer, Scorer } from './scorer.ts';
 import type { RankedDoc } from './top-hits.ts';
 
-interface Addend {
+interface WeightedTarget {
   target: Target;
-  entry: Entry;
+  scored: ScoredTarget;
   factor: number;
 }
 
@@ -21,7 +21,7 @@ interface Addend {
 export class Bm25Scorer implements Scorer {
   readonly bonus: Nearness | undefined;
   readonly #view: IndexView;
-  readonly #addends: Addend[] = [];
+  readonly #weighted: WeightedTarget[] = [];
 
   constructor(query: LoadedQuery) {
     this.#view = query.view;
@@ -37,40 +37,40 @@ export class Bm25Scorer implements Scorer {
       for (const hint of hints) add(hint, (factor * BM25.hints) / hints.length);
     }
     for (const [target, factor] of factors) {
-      const entry = query.entry(target);
-      if (entry.docs.count > 0) this.#addends.push({ target, entry, factor });
+      const scored = query.scored(target);
+      if (scored.docs.count > 0) this.#weighted.push({ target, scored, factor });
     }
     this.bonus = Nearness.of(query);
   }
 
   open(): BlockScorer {
-    const addends = this.#addends;
-    const cursors = addends.map(() => 0);
+    const weighted = this.#weighted;
+    const cursors = weighted.map(() => 0);
     return (block, wanted, scores) => {
-      for (let at = 0; at < addends.length; at++) {
-        cursors[at] = addends[at].entry.docs.addBlock(cursors[at], block, wanted, addends[at].factor, scores);
+      for (let at = 0; at < weighted.length; at++) {
+        cursors[at] = weighted[at].scored.docs.addBlock(cursors[at], block, wanted, weighted[at].factor, scores);
       }
     };
   }
 
   addBounds(among: DocSet, bounds: Float64Array): void {
-    for (const { entry, factor } of this.#addends) entry.docs.addBounds(among, factor, bounds);
+    for (const { scored, factor } of this.#weighted) scored.docs.addBounds(among, factor, bounds);
   }
 
   async explain(hits: RankedDoc[]): Promise<ScorePart[][]> {
     const count = ({ pattern, typed, fields }: Target): Promise<Counts[]> =>
       Promise.all([countPattern(this.#view, pattern, fields), countPattern(this.#view, typed, fields)]);
-    const counts = await Promise.all(this.#addends.map(({ target }) => count(target)));
+    const counts = await Promise.all(this.#weighted.map(({ target }) => count(target)));
     const near = await this.bonus?.explain(hits);
-    return hits.map(({ doc }, place) => [
-      ...this.#addends.flatMap((addend, at) => this.#explainWord(addend, counts[at], doc)),
-      ...(near?.[place] ?? []),
+    return hits.map(({ doc }, hit) => [
+      ...this.#weighted.flatMap((one, at) => this.#explainWord(one, counts[at], doc)),
+      ...(near?.[hit] ?? []),
     ]);
   }
 
   /** The fields' counts are saturated together, so each field gets its share of the outcome. */
-  #explainWord({ target, entry, factor }: Addend, [anyForm, typed]: Counts[], doc: number): ScorePart[] {
-    const score = factor * entry.docs.weightOf(doc);
+  #explainWord({ target, scored, factor }: WeightedTarget, [anyForm, typed]: Counts[], doc: number): ScorePart[] {
+    const score = factor * scored.docs.weightOf(doc);
     if (score === 0) return [];
     const [{ lengths }, localDoc] = this.#view.locate(doc);
     const norms = fieldNorms(this.#view.snapshot);
@@ -83,8 +83,8 @@ export class Bm25Scorer implements Scorer {
       }).filter((part) => part.count > 0);
     };
     const parts = [
-      ...shares('word', anyForm.inDocument(doc), 1 - BM25.exact, entry.idf),
-      ...shares('exact', typed.inDocument(doc), BM25.exact, entry.typedIdf),
+      ...shares('word', anyForm.inDocument(doc), 1 - BM25.exact, scored.idf),
+      ...shares('exact', typed.inDocument(doc), BM25.exact, scored.typedIdf),
     ];
     const whole = parts.reduce((sum, part) => sum + part.score, 0);
     return parts.map((part) => ({ ...part, score: (score * part.score) / whole }));

@@ -1,9 +1,9 @@
 import type { IndexView } from '../index-view.ts';
 import { BLOCK_DOCS, type DocSet, lowestBit } from '../match/doc-set.ts';
 import type { Scorer } from './scorer.ts';
-import { type RankedDoc, type Standing, TopHits } from './top-hits.ts';
+import { type RankedDoc, type SortKey, TopHits } from './top-hits.ts';
 
-export type KeyOf = (doc: number) => number;
+export type DateKeyOf = (doc: number) => number;
 
 const LEVELS = 256;
 /** Collecting waits for nothing, so all queries share these. */
@@ -12,22 +12,22 @@ const blocksByLevel = new Int32Array(LEVELS + 1);
 let sharedBounds = new Float64Array(0);
 
 /**
- * The first `size` matches after a standing. A block is passed over if its bound shows that none of its documents can
+ * The first `size` matches after a sort dateKey. A block is passed over if its bound shows that none of its documents can
  * get in. The blocks with the highest bounds are scored first, so that this holds for most of the others.
  */
 export function collectHits(
   view: IndexView,
   matches: DocSet,
   scorer: Scorer,
-  keyOf: KeyOf | undefined,
+  dateKeyOf: DateKeyOf | undefined,
   size: number,
-  after: Standing | undefined,
+  after: SortKey | undefined,
 ): RankedDoc[] {
   const { blocks } = matches;
   const top = new TopHits(size, after);
   if (sharedBounds.length !== blocks.length) sharedBounds = new Float64Array(blocks.length);
   const bounds = sharedBounds.fill(0);
-  const prunes = keyOf === undefined && scorer.addBounds !== undefined;
+  const prunes = dateKeyOf === undefined && scorer.addBounds !== undefined;
   if (prunes) scorer.addBounds?.(matches, bounds);
   const promising = prunes ? roughlyHighest(bounds, size) : 0;
 
@@ -41,9 +41,9 @@ export function collectHits(
         const bit = lowestBit(bits);
         const score = scores[bit];
         scores[bit] = 0;
-        if (!keyOf && score < top.lowestScore) continue;
+        if (!dateKeyOf && score < top.lowestScore) continue;
         const doc = block * BLOCK_DOCS + bit;
-        top.offer({ key: keyOf ? keyOf(doc) : 0, score, id: view.idOf(doc), doc });
+        top.offer({ dateKey: dateKeyOf ? dateKeyOf(doc) : 0, score, id: view.idOf(doc), doc });
       }
     }
   }

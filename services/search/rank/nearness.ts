@@ -1,20 +1,20 @@
 import { FIELD_COUNT } from '../../../shared/index-format/reader-types.ts';
-import type { Finder } from '../match/finder.ts';
-import type { LoadedQuery } from '../match/loaded-query.ts';
-import { FIELD_SHIFT, SpotReader, Spots } from '../match/occurrences.ts';
-import { readHitSpots } from '../match/recent-spots.ts';
+import type { Matcher } from '../match/matcher.ts';
+import { readHitPositions } from '../match/position-cache.ts';
+import { FIELD_SHIFT, PositionReader, Positions } from '../match/positions.ts';
 import type { PlannedWord } from '../query/plan.ts';
 import type { ScorePart } from '../types.ts';
 import { BM25, type FieldNorm, fieldNorms, saturate, weighCount, weightOfCommon } from './bm25.ts';
-import { type Entry, findersOf } from './entries.ts';
+import type { LoadedQuery } from './loaded-query.ts';
+import { matchersOf, type ScoredTarget } from './scored-target.ts';
 import { type RankedDoc, TopHits } from './top-hits.ts';
 
 /** In a longer query, function words are passed over. In `group by` or `to be or not` they matter. */
 const SHORT_QUERY_WORDS = 4;
 const MAX_WORDS = 32;
 
-/** The spots of two neighbouring words, and how near they are in each field. Nothing waits while they are in use. */
-const buffers = [new Spots(), new Spots()];
+/** The positions of two neighbouring words, and how near they are in each field. Nothing waits while they are in use. */
+const buffers = [new Positions(), new Positions()];
 const closeness = new Float64Array(FIELD_COUNT);
 
 /** A bonus for each two neighbouring words of the query, the higher the more their distance is as in the query. */
@@ -22,14 +22,14 @@ export class Nearness {
   readonly window = BM25.nearnessWindow;
   readonly #query: LoadedQuery;
   readonly #words: PlannedWord[];
-  readonly #entries: Entry[];
+  readonly #scored: ScoredTarget[];
   readonly #norms: FieldNorm[];
   /** For each word after the first, the idf of the pair that it ends. */
   readonly #idfs: number[];
 
   static of(query: LoadedQuery): Nearness | undefined {
     const { words } = query.plan;
-    const known = words.filter((word) => query.entry(word.target).docs.count > 0);
+    const known = words.filter((word) => query.scored(word.target).docs.count > 0);
     const content = known.filter((word) => !word.common);
     const chosen = (words.length > SHORT_QUERY_WORDS && content.length > 0 ? content : known).slice(0, MAX_WORDS);
     return chosen.length > 1 ? new Nearness(query, chosen) : undefined;
@@ -38,21 +38,21 @@ export class Nearness {
   private constructor(query: LoadedQuery, words: PlannedWord[]) {
     this.#query = query;
     this.#words = words;
-    this.#entries = words.map((word) => query.entry(word.target));
+    this.#scored = words.map((word) => query.scored(word.target));
     this.#norms = fieldNorms(query.view.snapshot);
     const commonWeight = weightOfCommon(query.plan.words);
-    const own = words.map((word, at) => (word.common ? commonWeight : 1) * this.#entries[at].idf);
+    const own = words.map((word, at) => (word.common ? commonWeight : 1) * this.#scored[at].idf);
     this.#idfs = own.map((idf, at) => (at === 0 ? 0 : (own[at - 1] + idf) / 2));
   }
 
   async apply(hits: RankedDoc[], needed: number): Promise<RankedDoc[]> {
-    const finders = await this.#finders();
+    const matchers = await this.#matchers();
     const most = BM25.nearness * (BM25.k1 + 1) * this.#idfs.reduce((a, b) => a + b);
-    return SpotReader.run((reader) => {
+    return PositionReader.run((reader) => {
       const top = new TopHits(needed);
-      for (const { key, score, id, doc } of hits) {
+      for (const { dateKey, score, id, doc } of hits) {
         if (score + most < top.lowestScore) break;
-        top.offer({ key, score: score + this.#bonus(reader, finders, doc), id, doc });
+        top.offer({ dateKey, score: score + this.#bonus(reader, matchers, doc), id, doc });
       }
       return top.inOrder();
     });
@@ -60,33 +60,33 @@ export class Nearness {
 
   /** A hit beyond the window has the plain sum of its words' scores, and gets no parts here. */
   async explain(hits: RankedDoc[]): Promise<ScorePart[][]> {
-    const finders = await this.#finders();
-    return SpotReader.run((reader) =>
+    const matchers = await this.#matchers();
+    return PositionReader.run((reader) =>
       hits.map(({ doc }) => {
         const parts: ScorePart[] = [];
-        this.#bonus(reader, finders, doc, parts);
+        this.#bonus(reader, matchers, doc, parts);
         return parts;
       }),
     );
   }
 
-  #finders(): Finder[] | Promise<Finder[]> {
+  #matchers(): Matcher[] | Promise<Matcher[]> {
     const targets = this.#words.map((word) => word.target);
-    return findersOf(this.#query.view, targets, this.#entries);
+    return matchersOf(this.#query.view, targets, this.#scored);
   }
 
-  #bonus(reader: SpotReader, finders: Finder[], doc: number, parts?: ScorePart[]): number {
+  #bonus(reader: PositionReader, matchers: Matcher[], doc: number, parts?: ScorePart[]): number {
     const { view } = this.#query;
     const words = this.#words;
-    const place = view.placeOf(doc);
-    const localDoc = doc - view.bases[place];
-    const { lengths } = view.snapshot.segments[place];
+    const ord = view.segmentOrd(doc);
+    const localDoc = doc - view.docBases[ord];
+    const { lengths } = view.snapshot.segments[ord];
     let bonus = 0;
     for (let at = 0; at < words.length; at++) {
-      const spots = buffers[at & 1];
-      readHitSpots(reader, view, finders[at], doc, words[at].target.fields, spots);
+      const positions = buffers[at & 1];
+      readHitPositions(reader, view, matchers[at], doc, words[at].target.fields, positions);
       if (at === 0) continue;
-      measureCloseness(buffers[1 - (at & 1)], spots, words[at].position - words[at - 1].position);
+      measureCloseness(buffers[1 - (at & 1)], positions, words[at].position - words[at - 1].position);
       let frequency = 0;
       for (let field = 0; field < FIELD_COUNT; field++) {
         if (closeness[field] > 0)
@@ -105,7 +105,7 @@ export class Nearness {
 }
 
 /** Wherever one word is followed by the other, adds 1 if they are `gap` apart, and less the further off they are. */
-function measureCloseness(first: Spots, second: Spots, gap: number): void {
+function measureCloseness(first: Positions, second: Positions, gap: number): void {
   for (let field = 0; field < FIELD_COUNT; field++) closeness[field] = 0;
   const add = (a: number, b: number): void => {
     if (a >> FIELD_SHIFT !== b >> FIELD_SHIFT || a === b) return;

@@ -1,46 +1,47 @@
 import type { IndexView } from '../index-view.ts';
 import type { DocSet } from '../match/doc-set.ts';
-import type { LoadedQuery } from '../match/loaded-query.ts';
-import type { Settings } from '../options.ts';
+import type { SearchSettings } from '../options.ts';
 import type { ScorePart } from '../types.ts';
 import { Bm25Scorer } from './bm25-scorer.ts';
-import { collectHits, type KeyOf } from './collect.ts';
+import { collectHits, type DateKeyOf } from './collect.ts';
+import type { LoadedQuery } from './loaded-query.ts';
 import { NO_SCORES, type Scorer } from './scorer.ts';
 import { tfidfScorer } from './tfidf.ts';
-import { compareStandings, type RankedDoc, type Standing } from './top-hits.ts';
+import { compareSortKeys, type RankedDoc, type SortKey } from './top-hits.ts';
 
 /** Below every date's key. It is finite, so that two of them tie. */
 const UNDATED = -Number.MAX_SAFE_INTEGER;
 
-export interface Page {
+export interface RankedHits {
   hits: RankedDoc[];
   hasMore: boolean;
   explanations: ScorePart[][] | undefined;
 }
 
 /** The hits that the settings ask for, out of the documents that match. */
-export async function rankPage(query: LoadedQuery, matches: DocSet, settings: Settings): Promise<Page> {
+export async function rankHits(query: LoadedQuery, matches: DocSet, settings: SearchSettings): Promise<RankedHits> {
   const { view } = query;
   const { rank, sort, offset, limit, after } = settings;
   let scorer = NO_SCORES;
   if (rank === 'bm25') scorer = new Bm25Scorer(query);
   else if (rank === 'tfidf') scorer = await tfidfScorer(view, query.plan);
-  const keyOf = sort === 'relevance' ? undefined : await dateKeys(view, sort === 'newest' ? 1 : -1);
-  const collect = (size: number, from?: Standing): RankedDoc[] => collectHits(view, matches, scorer, keyOf, size, from);
+  const dateKeyOf = sort === 'relevance' ? undefined : await dateKeys(view, sort === 'newest' ? 1 : -1);
+  const collect = (size: number, from?: SortKey): RankedDoc[] =>
+    collectHits(view, matches, scorer, dateKeyOf, size, from);
 
   // One more than is shown tells whether a page follows.
   const needed = offset + limit + 1;
-  const bonus = keyOf ? undefined : scorer.bonus;
+  const bonus = dateKeyOf ? undefined : scorer.bonus;
   let window: RankedDoc[] = [];
   let hits: RankedDoc[];
   if (!bonus) hits = collect(needed, after);
   else {
     window = collect(bonus.window);
     hits = await bonus.apply(window, after ? window.length : needed);
-    if (after) hits = hits.filter((hit) => compareStandings(hit, after) > 0);
+    if (after) hits = hits.filter((hit) => compareSortKeys(hit, after) > 0);
     if (hits.length < needed && window.length === bonus.window) {
       const last = window[window.length - 1];
-      hits = hits.concat(collect(needed - hits.length, after && compareStandings(after, last) > 0 ? after : last));
+      hits = hits.concat(collect(needed - hits.length, after && compareSortKeys(after, last) > 0 ? after : last));
     }
   }
 
@@ -55,15 +56,15 @@ async function explain(scorer: Scorer, hits: RankedDoc[], window: RankedDoc[]): 
   return hits.map(({ doc }, at) => parts[at].filter((part) => part.kind !== 'nearness' || hasBonus.has(doc)));
 }
 
-async function dateKeys(view: IndexView, direction: 1 | -1): Promise<KeyOf> {
+async function dateKeys(view: IndexView, direction: 1 | -1): Promise<DateKeyOf> {
   const { columns, times } = await view.cached('dates', async () => {
     const columns = await Promise.all(view.snapshot.segments.map((segment) => segment.column('date')));
     const times = columns.map(({ values }) => Float64Array.from(values, timeOf));
     return { columns, times, bytes: times.reduce((sum, { byteLength }) => sum + 8 * byteLength, 1) };
   });
   return (doc) => {
-    const place = view.placeOf(doc);
-    const time = times[place][columns[place].codes[doc - view.bases[place]]];
+    const ord = view.segmentOrd(doc);
+    const time = times[ord][columns[ord].codes[doc - view.docBases[ord]]];
     return Number.isNaN(time) ? UNDATED : direction * time;
   };
 }

@@ -4,7 +4,7 @@ import { BLOCK_DOCS, lowestBit } from '../match/doc-set.ts';
 import { WeightedDocs } from '../match/weighted-docs.ts';
 import { patternKey } from '../query/pattern.ts';
 import type { Plan, Target } from '../query/plan.ts';
-import { countPattern } from './entries.ts';
+import { countPattern } from './scored-target.ts';
 import type { BlockScorer, Scorer } from './scorer.ts';
 
 /** Cosines are rounded, so that vectors of one direction tie whatever their lengths. */

@@ -1,40 +1,40 @@
 import { compareText } from '../match/sorted.ts';
 
-/** Where a hit stands in the order: by falling `key`, then falling score, then id. */
-export interface Standing {
+/** Hits are ordered by falling `dateKey`, then falling score, then id. */
+export interface SortKey {
   /** From the date where hits are sorted by it, else 0. */
-  key: number;
+  dateKey: number;
   score: number;
   id: string;
 }
 
-export interface RankedDoc extends Standing {
+export interface RankedDoc extends SortKey {
   doc: number;
 }
 
 /** Negative if `a` comes first. */
-export function compareStandings(a: Standing, b: Standing): number {
-  return b.key - a.key || b.score - a.score || compareText(a.id, b.id);
+export function compareSortKeys(a: SortKey, b: SortKey): number {
+  return b.dateKey - a.dateKey || b.score - a.score || compareText(a.id, b.id);
 }
 
 /** Keeps the first `size` of the hits that it is offered, in a heap with the last on top. */
 export class TopHits {
-  /** Without keys, a lower score cannot get in. */
+  /** Unless hits are sorted by date, a lower score cannot get in. */
   lowestScore = Number.NEGATIVE_INFINITY;
   readonly #size: number;
-  readonly #after: Standing | undefined;
+  readonly #after: SortKey | undefined;
   readonly #heap: RankedDoc[] = [];
 
-  constructor(size: number, after?: Standing) {
+  constructor(size: number, after?: SortKey) {
     this.#size = size;
     this.#after = after;
   }
 
   offer(hit: RankedDoc): void {
-    if (this.#after && compareStandings(hit, this.#after) <= 0) return;
+    if (this.#after && compareSortKeys(hit, this.#after) <= 0) return;
     const heap = this.#heap;
-    if (heap.length < this.#size) this.#rise(hit);
-    else if (compareStandings(hit, heap[0]) < 0) this.#sink(hit);
+    if (heap.length < this.#size) this.#siftUp(hit);
+    else if (compareSortKeys(hit, heap[0]) < 0) this.#siftDown(hit);
     if (heap.length === this.#size) this.lowestScore = heap[0].score;
   }
 
@@ -45,24 +45,24 @@ export class TopHits {
     while (heap.length > 0) {
       hits[heap.length - 1] = heap[0];
       const last = heap.pop() as RankedDoc;
-      if (heap.length > 0) this.#sink(last);
+      if (heap.length > 0) this.#siftDown(last);
     }
     return hits;
   }
 
-  #rise(hit: RankedDoc): void {
+  #siftUp(hit: RankedDoc): void {
     const heap = this.#heap;
     let at = heap.length;
-    for (; at > 0 && compareStandings(hit, heap[(at - 1) >> 1]) > 0; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1];
+    for (; at > 0 && compareSortKeys(hit, heap[(at - 1) >> 1]) > 0; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1];
     heap[at] = hit;
   }
 
-  #sink(hit: RankedDoc): void {
+  #siftDown(hit: RankedDoc): void {
     const heap = this.#heap;
     let at = 0;
     for (let child = 1; child < heap.length; child = 2 * at + 1) {
-      if (child + 1 < heap.length && compareStandings(heap[child + 1], heap[child]) > 0) child++;
-      if (compareStandings(heap[child], hit) <= 0) break;
+      if (child + 1 < heap.length && compareSortKeys(heap[child + 1], heap[child]) > 0) child++;
+      if (compareSortKeys(heap[child], hit) <= 0) break;
       heap[at] = heap[child];
       at = child;
     }

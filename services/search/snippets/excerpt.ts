@@ -1,5 +1,5 @@
 import type { Analyzer, FieldName } from '../../../shared/analysis/types.ts';
-import type { Finder } from '../match/finder.ts';
+import type { Matcher } from '../match/matcher.ts';
 import type { Highlight } from '../types.ts';
 import { bestWindow, type Mark } from './best-window.ts';
 
@@ -26,12 +26,12 @@ export interface Excerpt {
 /** Cuts the best part out of a short text and marks the query's words in it. */
 export class Excerpter {
   readonly #analyzer: Analyzer;
-  readonly #finders: Finder[];
+  readonly #matchers: Matcher[];
   readonly #weights: number[];
 
-  constructor(analyzer: Analyzer, finders: Finder[], weights: number[]) {
+  constructor(analyzer: Analyzer, matchers: Matcher[], weights: number[]) {
     this.#analyzer = analyzer;
-    this.#finders = finders;
+    this.#matchers = matchers;
     this.#weights = weights;
   }
 
@@ -41,9 +41,9 @@ export class Excerpter {
     this.#analyzer.scan(text, lang, field, ({ form }, position, start, end) => {
       tokens.push({ form, position, start, end });
     });
-    const marks = this.#finders
-      .flatMap((finder, target) =>
-        find(finder, tokens)
+    const marks = this.#matchers
+      .flatMap((matcher, target) =>
+        find(matcher, tokens)
           .flat()
           .map(({ start, end }): Mark => ({ start, end, target })),
       )
@@ -56,11 +56,11 @@ export class Excerpter {
 }
 
 /** Each occurrence as its tokens, the first one first. */
-function find(finder: Finder, tokens: Token[]): Token[][] {
-  if (finder.kind === 'terms') return tokens.filter((token) => finder.forms.has(token.form)).map((token) => [token]);
-  if (finder.kind === 'either') return finder.options.flatMap((option) => find(option, tokens));
-  let found = find(finder.parts[0].pattern, tokens);
-  for (const { pattern, offset } of finder.parts.slice(1)) {
+function find(matcher: Matcher, tokens: Token[]): Token[][] {
+  if (matcher.kind === 'terms') return tokens.filter((token) => matcher.forms.has(token.form)).map((token) => [token]);
+  if (matcher.kind === 'either') return matcher.options.flatMap((option) => find(option, tokens));
+  let found = find(matcher.parts[0].pattern, tokens);
+  for (const { pattern, offset } of matcher.parts.slice(1)) {
     if (found.length === 0) break;
     const byPosition = new Map(find(pattern, tokens).map((next) => [next[0].position, next]));
     found = found.flatMap((begun) => {

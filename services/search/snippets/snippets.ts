@@ -3,10 +3,10 @@ import { FIELDS, TEXT_FIELD } from '../../../shared/index-format/reader-types.ts
 import type { Anchor } from '../../../shared/messages/document.ts';
 import type { IndexView } from '../index-view.ts';
 import { valuesOf } from '../match/filter-values.ts';
-import type { LoadedQuery } from '../match/loaded-query.ts';
-import { FIELD_SHIFT, SpotReader, Spots } from '../match/occurrences.ts';
-import { readHitSpots } from '../match/recent-spots.ts';
-import { findersOf } from '../rank/entries.ts';
+import { readHitPositions } from '../match/position-cache.ts';
+import { FIELD_SHIFT, PositionReader, Positions } from '../match/positions.ts';
+import type { LoadedQuery } from '../rank/loaded-query.ts';
+import { matchersOf } from '../rank/scored-target.ts';
 import type { Hit } from '../types.ts';
 import { bestWindow, type Mark } from './best-window.ts';
 import { type Excerpt, Excerpter } from './excerpt.ts';
@@ -18,30 +18,30 @@ const MAX_MARKS = 1024;
 const MAX_OTHER_CHARS = 50_000;
 const OTHER_FIELD = FIELDS.indexOf('otherText');
 
-const spots = new Spots();
+const positions = new Positions();
 
 /** Fills in `snippet`, `highlights` and `link`. The index's positions choose the passage, so only it is read. */
 export async function addSnippets(query: LoadedQuery, analyzer: Analyzer, docs: number[], hits: Hit[]): Promise<void> {
   const { view } = query;
-  const targets = query.plan.shown.filter((target) => query.entry(target).docs.count > 0);
-  const entries = targets.map((target) => query.entry(target));
-  const finders = await findersOf(view, targets, entries);
-  const weights = entries.map((entry) => entry.idf);
-  const excerpter = new Excerpter(analyzer, finders, weights);
+  const targets = query.plan.shown.filter((target) => query.scored(target).docs.count > 0);
+  const scoredTargets = targets.map((target) => query.scored(target));
+  const matchers = await matchersOf(view, targets, scoredTargets);
+  const weights = scoredTargets.map((scored) => scored.idf);
+  const excerpter = new Excerpter(analyzer, matchers, weights);
 
-  const marksIn = (reader: SpotReader, doc: number, field: number): Mark[] => {
+  const marksIn = (reader: PositionReader, doc: number, field: number): Mark[] => {
     const marks: Mark[] = [];
-    for (const [target, finder] of finders.entries()) {
-      readHitSpots(reader, view, finder, doc, 1 << field, spots);
-      const width = finder.kind === 'sequence' ? finder.parts[finder.parts.length - 1].offset : 0;
-      for (let at = 0; at < Math.min(spots.length, MAX_MARKS); at++) {
-        const start = spots.values[at] - (field << FIELD_SHIFT);
+    for (const [target, matcher] of matchers.entries()) {
+      readHitPositions(reader, view, matcher, doc, 1 << field, positions);
+      const width = matcher.kind === 'sequence' ? matcher.parts[matcher.parts.length - 1].offset : 0;
+      for (let at = 0; at < Math.min(positions.length, MAX_MARKS); at++) {
+        const start = positions.values[at] - (field << FIELD_SHIFT);
         marks.push({ start, end: start + Math.min(width, WINDOW_POSITIONS), target });
       }
     }
-    return finders.length > 1 ? marks.sort((a, b) => a.start - b.start) : marks;
+    return matchers.length > 1 ? marks.sort((a, b) => a.start - b.start) : marks;
   };
-  const windows = await SpotReader.run((reader) =>
+  const windows = await PositionReader.run((reader) =>
     docs.map((doc): [number, number] | undefined => {
       const marks = marksIn(reader, doc, TEXT_FIELD);
       if (marks.length > 0) return bestWindow(marks, weights, WINDOW_POSITIONS);

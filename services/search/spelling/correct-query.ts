@@ -1,9 +1,9 @@
 import type { Analyzer } from '../../../shared/analysis/types.ts';
 import { SEARCH_LIMITS } from '../limits.ts';
-import type { LoadedQuery } from '../match/loaded-query.ts';
 import { plainQuery } from '../query/parse.ts';
 import { type PlannedWord, planQuery } from '../query/plan.ts';
-import { lookUp } from '../rank/entries.ts';
+import type { LoadedQuery } from '../rank/loaded-query.ts';
+import { scoreTarget } from '../rank/scored-target.ts';
 import { correctWord } from './correct-word.ts';
 import { switchLayout } from './keyboard.ts';
 
@@ -21,7 +21,7 @@ interface Edit {
 /** The query with the words that no document has put right and its syntax kept, or undefined if nothing can be. */
 export async function correctQuery(text: string, query: LoadedQuery, analyzer: Analyzer): Promise<string | undefined> {
   const { words } = query.plan;
-  const unknown = words.filter((word) => query.entry(word.target).docs.count === 0);
+  const unknown = words.filter((word) => query.scored(word.target).docs.count === 0);
   // A correction may be longer than what it replaces, and must not carry the query over a limit.
   const isHuge = words.length > SEARCH_LIMITS.queryWords / 2;
   if (unknown.length === 0 || isHuge) return undefined;
@@ -66,7 +66,7 @@ async function switchWord(
     if (!/^\p{L}{1,40}$/u.test(switched)) continue;
     const syntax = { ...plainQuery(switched), kind: word.isPrefix ? ('prefix' as const) : ('phrase' as const) };
     const [target] = planQuery(syntax, { analyzer, langs: view.snapshot.langs, synonyms: undefined }).shown;
-    if (target && (await lookUp(view, target)).docs.count > 0) return { start, end: to, text: switched };
+    if (target && (await scoreTarget(view, target)).docs.count > 0) return { start, end: to, text: switched };
   }
   return undefined;
 }

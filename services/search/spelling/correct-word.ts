@@ -1,8 +1,8 @@
 import type { Snapshot } from '../../../shared/index-format/reader-types.ts';
+import { formFrequency } from '../match/forms.ts';
 import { compareText } from '../match/sorted.ts';
-import { formFrequency } from '../vocabulary.ts';
-import { nearForms } from './near-forms.ts';
-import { slipCost } from './slip-cost.ts';
+import { fuzzyForms } from './fuzzy-forms.ts';
+import { typoCost } from './typo-cost.ts';
 
 const MIN_LETTERS = 3;
 const MAX_LETTERS = 40;
@@ -26,12 +26,12 @@ export async function correctWord(snapshot: Snapshot, typed: string): Promise<Co
   if (typed.length < MIN_LETTERS || typed.length > MAX_LETTERS || NOT_SPELLED.test(typed)) return undefined;
   const candidates = new Set<string>();
   for (const forms of await Promise.all(snapshot.segments.map((segment) => segment.forms()))) {
-    const places = nearForms(forms, typed, typed.length < 5 ? 1 : 2);
+    const found = fuzzyForms(forms, typed, typed.length < 5 ? 1 : 2);
     // People who spell a long word by ear get more of it wrong, though seldom its first letter.
-    if (typed.length >= 7) places.push(...nearForms(forms, typed, 3, typed[0]));
-    for (const place of places) candidates.add(forms[place]);
+    if (typed.length >= 7) found.push(...fuzzyForms(forms, typed, 3, typed[0]));
+    for (const at of found) candidates.add(forms[at]);
   }
-  const corrections = [...candidates].map((text) => ({ text, cost: slipCost(typed, text) }));
+  const corrections = [...candidates].map((text) => ({ text, cost: typoCost(typed, text) }));
   for (let cut = MIN_LETTERS; cut <= typed.length - MIN_LETTERS; cut++) {
     corrections.push({ text: `${typed.slice(0, cut)} ${typed.slice(cut)}`, cost: MISSING_SPACE_COST });
   }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { nearForms } from '../../../services/search/spelling/near-forms.ts';
+import { fuzzyForms } from '../../../services/search/spelling/fuzzy-forms.ts';
 import { nextVersion } from '../../../shared/messages/version.ts';
 import { type TestIndex, useIndexes } from './indexes.ts';
 
@@ -67,7 +67,7 @@ test('the walk over sorted forms finds what comparing each form finds', () => {
   fc.assert(
     fc.property(fc.uniqueArray(word, { maxLength: 40, size: 'max' }), word, fc.nat(3), (forms, typed, edits) => {
       forms.sort();
-      expect(nearForms(forms, typed, edits).map((at) => forms[at])).toEqual(
+      expect(fuzzyForms(forms, typed, edits).map((at) => forms[at])).toEqual(
         forms.filter((form) => distance(form, typed) <= edits),
       );
     }),

@@ -3,7 +3,7 @@ import { PREFIX_EXPANSIONS } from '../limits.ts';
 import type { Either, Pattern, Sequence } from '../query/pattern.ts';
 import { compareText } from './sorted.ts';
 
-export interface TermFinder {
+export interface TermMatcher {
   kind: 'terms';
   forms: ReadonlySet<string>;
   /** For each segment, the postings of the terms that it has, in order of term. */
@@ -11,41 +11,43 @@ export interface TermFinder {
 }
 
 /** A pattern with the postings of the index's terms that it stands for. */
-export type Finder = TermFinder | Sequence<Finder> | Either<Finder>;
+export type Matcher = TermMatcher | Sequence<Matcher> | Either<Matcher>;
 
 type Leaf = Extract<Pattern, { kind: 'term' | 'prefix' }>;
 
 const isLeaf = (pattern: Pattern): pattern is Leaf => pattern.kind === 'term' || pattern.kind === 'prefix';
 
-export async function openFinder(snapshot: Snapshot, pattern: Pattern): Promise<Finder> {
+export async function openMatcher(snapshot: Snapshot, pattern: Pattern): Promise<Matcher> {
   if (isLeaf(pattern)) return openTerms(snapshot, [pattern]);
   if (pattern.kind === 'sequence') {
-    const finders = await Promise.all(pattern.parts.map((part) => openFinder(snapshot, part.pattern)));
-    return { kind: 'sequence', parts: pattern.parts.map(({ offset }, at) => ({ pattern: finders[at], offset })) };
+    const matchers = await Promise.all(pattern.parts.map((part) => openMatcher(snapshot, part.pattern)));
+    return { kind: 'sequence', parts: pattern.parts.map(({ offset }, at) => ({ pattern: matchers[at], offset })) };
   }
   const longer = pattern.options.filter((option) => !isLeaf(option));
   const [terms, ...others] = await Promise.all([
     openTerms(snapshot, pattern.options.filter(isLeaf)),
-    ...longer.map((option) => openFinder(snapshot, option)),
+    ...longer.map((option) => openMatcher(snapshot, option)),
   ]);
   // Plain terms are counted without their positions, so leave out the options that cannot occur.
   const possible = others.filter(canOccur);
   return possible.length === 0 ? terms : { kind: 'either', options: [terms, ...possible] };
 }
 
-export function termFinders(finder: Finder): TermFinder[] {
-  if (finder.kind === 'terms') return [finder];
-  return (finder.kind === 'either' ? finder.options : finder.parts.map((part) => part.pattern)).flatMap(termFinders);
+export function termMatchers(matcher: Matcher): TermMatcher[] {
+  if (matcher.kind === 'terms') return [matcher];
+  return (matcher.kind === 'either' ? matcher.options : matcher.parts.map((part) => part.pattern)).flatMap(
+    termMatchers,
+  );
 }
 
-function canOccur(finder: Finder): boolean {
-  if (finder.kind === 'terms') return finder.forms.size > 0;
-  return finder.kind === 'either'
-    ? finder.options.some(canOccur)
-    : finder.parts.every((part) => canOccur(part.pattern));
+function canOccur(matcher: Matcher): boolean {
+  if (matcher.kind === 'terms') return matcher.forms.size > 0;
+  return matcher.kind === 'either'
+    ? matcher.options.some(canOccur)
+    : matcher.parts.every((part) => canOccur(part.pattern));
 }
 
-async function openTerms(snapshot: Snapshot, leaves: Leaf[]): Promise<TermFinder> {
+async function openTerms(snapshot: Snapshot, leaves: Leaf[]): Promise<TermMatcher> {
   const lookups = leaves.flatMap((leaf) =>
     leaf.kind === 'prefix'
       ? [expandPrefix(snapshot, leaf.prefix)]
@@ -57,7 +59,7 @@ async function openTerms(snapshot: Snapshot, leaves: Leaf[]): Promise<TermFinder
   return {
     kind: 'terms',
     forms: new Set(terms.map((term) => term.form)),
-    lists: snapshot.segments.map((_, place) => postings.map((lists) => lists[place]).filter((list) => !!list)),
+    lists: snapshot.segments.map((_, ord) => postings.map((lists) => lists[ord]).filter((list) => !!list)),
   };
 }
 

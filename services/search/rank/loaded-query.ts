@@ -1,15 +1,15 @@
 import type { IndexView } from '../index-view.ts';
+import type { DocSet } from '../match/doc-set.ts';
+import { filterDocs } from '../match/filters.ts';
 import type { FilterNode } from '../query/parse.ts';
 import type { Clause, Plan, Target } from '../query/plan.ts';
-import { type Entry, lookUp } from '../rank/entries.ts';
-import type { DocSet } from './doc-set.ts';
-import { filterDocs } from './filters.ts';
+import { type ScoredTarget, scoreTarget } from './scored-target.ts';
 
 /** A plan with all that it needs of the index. */
 export class LoadedQuery {
   readonly view: IndexView;
   readonly plan: Plan;
-  readonly #entries = new Map<Target, Entry>();
+  readonly #scored = new Map<Target, ScoredTarget>();
   readonly #filters = new Map<FilterNode, DocSet>();
   #everything: DocSet | undefined;
 
@@ -20,7 +20,7 @@ export class LoadedQuery {
       if (value instanceof Promise) loads.push(value.then(keep));
       else keep(value);
     };
-    for (const target of plan.targets) take(lookUp(view, target), (entry) => query.#entries.set(target, entry));
+    for (const target of plan.targets) take(scoreTarget(view, target), (scored) => query.#scored.set(target, scored));
     for (const filter of plan.filters) take(filterDocs(view, filter), (docs) => query.#filters.set(filter, docs));
     if (loads.length > 0) await Promise.all(loads);
     return query;
@@ -31,8 +31,8 @@ export class LoadedQuery {
     this.plan = plan;
   }
 
-  entry(target: Target): Entry {
-    return this.#entries.get(target) as Entry;
+  scored(target: Target): ScoredTarget {
+    return this.#scored.get(target) as ScoredTarget;
   }
 
   /** The documents that match. Of the words that stand side by side they need all, or any one. */
@@ -46,7 +46,7 @@ export class LoadedQuery {
 
   #union(clauses: Clause[], needsAll: boolean, set = this.view.emptySet()): DocSet {
     for (const clause of clauses) {
-      if (clause.kind === 'target') this.entry(clause.target).docs.addTo(set);
+      if (clause.kind === 'target') this.scored(clause.target).docs.addTo(set);
       else if (clause.kind === 'filter') set.addAll(this.#filters.get(clause) as DocSet);
       else if (clause.kind === 'everything') set.addAll(this.#all());
       else if (clause.kind === 'or') this.#union(clause.children, needsAll, set);

@@ -3,13 +3,13 @@ import { areNeighbourKeys } from './keyboard.ts';
 const VOWELS = 'aeiouyаеиоуыэюяαεηιουω';
 const ALIKE_SOUNDS = ['ckq', 'csz', 'gj', 'mn', 'dt', 'bp', 'fv', 'зс', 'дт', 'бп', 'вф', 'гк', 'жшщ', 'ьъ'];
 
-/** What each kind of slip costs, where an arbitrary edit costs 1. */
+/** What each kind of typo costs, where an arbitrary edit costs 1. */
 const COSTS = { doubling: 0.4, transposition: 0.6, vowel: 0.7, alikeSound: 0.75, neighbourKey: 0.9, firstLetter: 0.4 };
 /** People leave a letter out more often than they add one. */
 const OMISSION = 0.85;
 
-/** An edit distance in which the slips that people often make cost less than others. */
-export function slipCost(typed: string, meant: string): number {
+/** An edit distance in which the typos that people often make cost less than others. */
+export function typoCost(typed: string, meant: string): number {
   const width = typed.length + 1;
   const table = new Float64Array(width * (meant.length + 1));
   for (let column = 1; column < width; column++) table[column] = table[column - 1] + gapCost(typed, column - 1);

@@ -1,13 +1,12 @@
 import { BLOCK_POSTINGS, FIELD_COUNT, type Postings } from '../../../shared/index-format/reader-types.ts';
-import type { Finder } from './finder.ts';
+import type { Matcher } from './matcher.ts';
 import { firstAtLeast } from './sorted.ts';
 
-/** A spot is a field and a position in one number, so one sorted list holds a word's occurrences in all fields. */
+/** A position here holds its field in the high bits, so one sorted list holds a word's occurrences in all fields. */
 export const FIELD_SHIFT = 27;
-export const ALL_FIELDS = (1 << FIELD_COUNT) - 1;
 
-/** A growing list of spots. */
-export class Spots {
+/** A growing list of positions. */
+export class Positions {
   values = new Int32Array(256);
   length = 0;
 
@@ -19,7 +18,7 @@ export class Spots {
   }
 }
 
-/** The place of a document in a list, or -1. */
+/** The index of a document in a list, or -1. */
 function indexIn(list: Postings, doc: number): number {
   const block = firstAtLeast(list.blockLastDocs, doc, 0, list.blockLastDocs.length);
   if (block === list.blockLastDocs.length) return -1;
@@ -29,17 +28,17 @@ function indexIn(list: Postings, doc: number): number {
   return list.docs[index] === doc ? index : -1;
 }
 
-/** Reads where finders occur in single documents. `place` names a segment, and `doc` counts within it. */
-export class SpotReader {
+/** Reads where matchers occur in single documents. `ord` is a segment's index, and `doc` counts within it. */
+export class PositionReader {
   readonly #loads: Promise<void>[] = [];
 
   /**
-   * Runs `work`, which reads spots, until all the positions that it needs are there. Reads of missing positions give
+   * Runs `work`, which reads positions, until all the positions that it needs are there. Reads of missing positions give
    * nothing and start a load, so a warm index needs one run and no waiting.
    */
-  static async run<Result>(work: (reader: SpotReader) => Result): Promise<Result> {
+  static async run<Result>(work: (reader: PositionReader) => Result): Promise<Result> {
     for (;;) {
-      const reader = new SpotReader();
+      const reader = new PositionReader();
       const result = work(reader);
       if (reader.isComplete) return result;
       await Promise.all(reader.#loads);
@@ -51,33 +50,33 @@ export class SpotReader {
     return this.#loads.length === 0;
   }
 
-  /** Appends the spots at which the finder starts in these fields, in order and each once. */
-  read(finder: Finder, place: number, doc: number, fields: number, out: Spots): void {
+  /** Appends the positions at which the matcher starts in these fields, in order and each once. */
+  read(matcher: Matcher, ord: number, doc: number, fields: number, out: Positions): void {
     const from = out.length;
-    if (finder.kind === 'terms') {
-      for (const list of finder.lists[place]) {
+    if (matcher.kind === 'terms') {
+      for (const list of matcher.lists[ord]) {
         const middle = out.length;
         this.#readList(list, doc, fields, out);
         unite(out, from, middle);
       }
-    } else if (finder.kind === 'either') {
-      for (const option of finder.options) {
+    } else if (matcher.kind === 'either') {
+      for (const option of matcher.options) {
         const middle = out.length;
-        this.read(option, place, doc, fields, out);
+        this.read(option, ord, doc, fields, out);
         unite(out, from, middle);
       }
     } else {
       const loading = this.#loads.length;
-      this.read(finder.parts[0].pattern, place, doc, fields, out);
-      for (let at = 1; at < finder.parts.length && (out.length > from || this.#loads.length > loading); at++) {
+      this.read(matcher.parts[0].pattern, ord, doc, fields, out);
+      for (let at = 1; at < matcher.parts.length && (out.length > from || this.#loads.length > loading); at++) {
         const middle = out.length;
-        this.read(finder.parts[at].pattern, place, doc, fields, out);
-        keepFollowed(out, from, middle, finder.parts[at].offset);
+        this.read(matcher.parts[at].pattern, ord, doc, fields, out);
+        keepFollowed(out, from, middle, matcher.parts[at].offset);
       }
     }
   }
 
-  #readList(list: Postings, doc: number, fields: number, out: Spots): void {
+  #readList(list: Postings, doc: number, fields: number, out: Positions): void {
     const index = indexIn(list, doc);
     if (index < 0) return;
     if (!list.hasPositions(index)) {
@@ -96,11 +95,11 @@ export class SpotReader {
 }
 
 /** Merges the sorted runs before and after `middle` into one with no repeats. */
-function unite(spots: Spots, from: number, middle: number): void {
-  const end = spots.length;
+function unite(positions: Positions, from: number, middle: number): void {
+  const end = positions.length;
   if (from === middle || middle === end) return;
-  spots.reserve(middle - from);
-  const { values } = spots;
+  positions.reserve(middle - from);
+  const { values } = positions;
   // The first run moves behind the second, and the merged run never catches up with what is unread of either.
   const leftEnd = end + middle - from;
   for (let at = from; at < middle; at++) values[end + at - from] = values[at];
@@ -115,16 +114,16 @@ function unite(spots: Spots, from: number, middle: number): void {
   }
   while (left < leftEnd) values[to++] = values[left++];
   while (right < end) values[to++] = values[right++];
-  spots.length = to;
+  positions.length = to;
 }
 
-/** Keeps the spots before `middle` that have one of those after it `offset` further on. */
-function keepFollowed(spots: Spots, from: number, middle: number, offset: number): void {
-  const { values, length } = spots;
+/** Keeps the positions before `middle` that have one of those after it `offset` further on. */
+function keepFollowed(positions: Positions, from: number, middle: number, offset: number): void {
+  const { values, length } = positions;
   let to = from;
   for (let at = from, next = middle; at < middle && next < length; at++) {
     while (next < length && values[next] < values[at] + offset) next++;
     if (next < length && values[next] === values[at] + offset) values[to++] = values[at];
   }
-  spots.length = to;
+  positions.length = to;
 }

@@ -1,4 +1,4 @@
-/** The first place in sorted `forms`, from `from` on, whose form is not below `key`. */
+/** The first index in sorted `forms`, from `from` on, whose form is not below `key`. */
 function lowerBound(forms: readonly string[], key: string, from = 0): number {
   let low = from;
   let high = forms.length;
@@ -10,7 +10,7 @@ function lowerBound(forms: readonly string[], key: string, from = 0): number {
   return low;
 }
 
-/** The first place after the forms that start with `prefix`. */
+/** The first index after the forms that start with `prefix`. */
 function prefixEnd(forms: readonly string[], prefix: string, from = 0): number {
   // Most runs are short, so gallop before the binary search.
   let low = from;
@@ -27,11 +27,11 @@ function prefixEnd(forms: readonly string[], prefix: string, from = 0): number {
 }
 
 /**
- * The places of the sorted forms that start with `prefix` and are at most `maxEdits` insertions, deletions,
+ * The indexes of the sorted forms that start with `prefix` and are at most `maxEdits` insertions, deletions,
  * substitutions or transpositions from `word`. The list is walked as a trie: forms share the rows of the distance table
  * for their common start, and a start that is already too far is skipped with all its forms.
  */
-export function nearForms(forms: readonly string[], word: string, maxEdits: number, prefix = ''): number[] {
+export function fuzzyForms(forms: readonly string[], word: string, maxEdits: number, prefix = ''): number[] {
   const width = word.length + 1;
   const table = new Uint8Array(width * (width + maxEdits + 1));
   for (let column = 0; column < width; column++) table[column] = column;

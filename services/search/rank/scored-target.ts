@@ -1,54 +1,54 @@
 import type { IndexView } from '../index-view.ts';
 import { Counts } from '../match/counts.ts';
 import { BLOCK_DOCS } from '../match/doc-set.ts';
-import { type Finder, openFinder, termFinders } from '../match/finder.ts';
+import { type Matcher, openMatcher, termMatchers } from '../match/matcher.ts';
 import { WeightedDocs } from '../match/weighted-docs.ts';
 import type { Pattern } from '../query/pattern.ts';
 import type { Target } from '../query/plan.ts';
 import { BM25, fieldNorms, idf, saturate, weighCount } from './bm25.ts';
 
-/** Up to this size of index, entries keep their postings at hand. Beyond it, those would crowd out other entries. */
+/** Up to this size of index, a target keeps its postings. Beyond it, those would crowd other targets out of the cache. */
 const SMALL_INDEX_DOCUMENTS = 50_000;
 /** Decoded, with a guess at its positions. */
 const POSTING_BYTES = 32;
 const LIST_BYTES = 1024;
 
 /** What a snapshot holds of one target. */
-export interface Entry {
+export interface ScoredTarget {
   /** Each document with its BM25 score for the target. */
   docs: WeightedDocs;
   idf: number;
   /** Of the form as typed. */
   typedIdf: number;
-  finder: Finder | undefined;
+  matcher: Matcher | undefined;
   bytes: number;
 }
 
-export function lookUp(view: IndexView, target: Target): Entry | Promise<Entry> {
-  return view.cached(target.key, () => makeEntry(view, target));
+export function scoreTarget(view: IndexView, target: Target): ScoredTarget | Promise<ScoredTarget> {
+  return view.cached(target.key, () => computeScores(view, target));
 }
 
-/** The finders of some targets, for their positions. */
-export function findersOf(view: IndexView, targets: Target[], entries: Entry[]): Finder[] | Promise<Finder[]> {
-  const kept = entries.map((entry) => entry.finder);
-  if (kept.every((finder) => finder !== undefined)) return kept;
-  return Promise.all(targets.map((target, at) => kept[at] ?? openFinder(view.snapshot, target.pattern)));
+/** The matchers of some targets, for their positions. */
+export function matchersOf(view: IndexView, targets: Target[], scored: ScoredTarget[]): Matcher[] | Promise<Matcher[]> {
+  const kept = scored.map((one) => one.matcher);
+  if (kept.every((matcher) => matcher !== undefined)) return kept;
+  return Promise.all(targets.map((target, at) => kept[at] ?? openMatcher(view.snapshot, target.pattern)));
 }
 
 export async function countPattern(view: IndexView, pattern: Pattern | undefined, fields: number): Promise<Counts> {
-  return Counts.of(view, await openFinder(view.snapshot, pattern ?? { kind: 'either', options: [] }), fields);
+  return Counts.of(view, await openMatcher(view.snapshot, pattern ?? { kind: 'either', options: [] }), fields);
 }
 
 /** Sums by document. They are all 0 between calls, which saves clearing them for a rare word. */
 let frequencies = new Float64Array(0);
 let typedFrequencies = new Float64Array(0);
 
-async function makeEntry(view: IndexView, { pattern, typed, fields }: Target): Promise<Entry> {
-  const [finder, typedCounts] = await Promise.all([
-    openFinder(view.snapshot, pattern),
+async function computeScores(view: IndexView, { pattern, typed, fields }: Target): Promise<ScoredTarget> {
+  const [matcher, typedCounts] = await Promise.all([
+    openMatcher(view.snapshot, pattern),
     countPattern(view, typed, fields),
   ]);
-  const counts = await Counts.of(view, finder, fields);
+  const counts = await Counts.of(view, matcher, fields);
   const set = counts.docs();
   const [rarity, typedRarity] = [set, typedCounts.docs()].map((some) => idf(view.snapshot.documentCount, some.count()));
 
@@ -66,19 +66,19 @@ async function makeEntry(view: IndexView, { pattern, typed, fields }: Target): P
     return score;
   });
 
-  const lists = termFinders(finder).flatMap((terms) => terms.lists.flat());
+  const lists = termMatchers(matcher).flatMap((terms) => terms.lists.flat());
   const postings = lists.reduce((sum, list) => sum + list.length, 0);
   const isKept = view.snapshot.documentCount <= SMALL_INDEX_DOCUMENTS;
   const bytes = docs.bytes + (isKept ? postings * POSTING_BYTES + lists.length * LIST_BYTES : 0);
-  return { docs, idf: rarity, typedIdf: typedRarity, finder: isKept ? finder : undefined, bytes };
+  return { docs, idf: rarity, typedIdf: typedRarity, matcher: isKept ? matcher : undefined, bytes };
 }
 
 /** Adds the counts, weighted by field and length, of the documents whose bit is set in `among`. */
 function addFrequencies(view: IndexView, source: Counts, among: Int32Array, sums: Float64Array): void {
   const norms = fieldNorms(view.snapshot);
-  source.forEachList((place, { length, docs, counts }, field) => {
-    const base = view.bases[place];
-    const lengths = view.snapshot.segments[place].lengths[field];
+  source.forEachList((ord, { length, docs, counts }, field) => {
+    const base = view.docBases[ord];
+    const lengths = view.snapshot.segments[ord].lengths[field];
     const inField = counts[field];
     const norm = norms[field];
     for (let index = 0; index < length; index++) {

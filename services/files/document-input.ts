@@ -17,7 +17,7 @@ type JsonObject = Record<string, unknown>;
  * document does not have go under `fields`, and so does one that is used in another sense, like `"type": "recipe"`.
  */
 export function toDocumentInput(value: unknown): DocumentInput {
-  if (!isObject(value)) throw new UsageError(`a document must be a JSON object, not ${kindOf(value)}`);
+  if (!isObject(value)) throw new UsageError(`a document must be a JSON object, not ${describeType(value)}`);
   const idKey = ID_KEYS.find((key) => (value[key] ?? '') !== '');
   if (!idKey) throw new UsageError(`the document has no "id", "_id" or "url" (${listKeys(value)})`);
   if (!TEXT_KEYS.some((key) => key in value)) {
@@ -134,10 +134,10 @@ function isAnchor(value: unknown): value is Anchor {
 }
 
 function wrongKind(key: string, expected: string, value: unknown): UsageError {
-  return new UsageError(`"${key}" must be ${expected}, not ${kindOf(value)}`);
+  return new UsageError(`"${key}" must be ${expected}, not ${describeType(value)}`);
 }
 
-function kindOf(value: unknown): string {
+function describeType(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (typeof value !== 'object') return `a ${typeof value}`;
   return Array.isArray(value) ? 'an array' : 'an object';

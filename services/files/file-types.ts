@@ -1,6 +1,7 @@
 import { extname } from 'node:path';
 import { charsetOfBom, decodeAs } from '../../shared/charset/decode.ts';
-import { PROBE_BYTES, unmarkedUtf16 } from '../../shared/text-files/text-bytes.ts';
+import { detectUtf16 } from '../../shared/charset/utf16.ts';
+import { PROBE_BYTES } from '../../shared/text-files/text-bytes.ts';
 import type { ImportFormat } from './import-types.ts';
 
 const HTML = 'text/html';
@@ -75,5 +76,5 @@ export function detectFormat(name: string, probe: Buffer): ImportFormat | undefi
 
 function startOf(bytes: Buffer): string {
   const probe = bytes.subarray(0, PROBE_BYTES);
-  return decodeAs(probe, charsetOfBom(probe) ?? unmarkedUtf16(probe) ?? 'utf-8').trimStart();
+  return decodeAs(probe, charsetOfBom(probe) ?? detectUtf16(probe) ?? 'utf-8').trimStart();
 }

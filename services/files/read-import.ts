@@ -5,7 +5,7 @@ import { asTextBytes, charsetOfOption, PROBE_BYTES } from '../../shared/text-fil
 import { languageOfTag } from './document-input.ts';
 import { detectFormat, extensionOf, formatOfName, pageTypeOfName } from './file-types.ts';
 import { IMPORT_FORMATS, type ImportFormat, type ImportItem, type ImportOptions } from './import-types.ts';
-import { readPage, readPageFolder } from './read-pages.ts';
+import { readDocumentFile, readDocumentFolder } from './read-document-files.ts';
 import { readJsonDocuments, readLineDocuments } from './read-records.ts';
 import { walkFolder } from './walk-folder.ts';
 import { WarcImport } from './warc/warc-import.ts';
@@ -66,7 +66,7 @@ async function* readFolder(folder: string, options: ImportOptions, warcs: WarcIm
   const { format } = options;
   let isEmpty = true;
   if (format === undefined || format === 'html') {
-    for await (const batch of readPageFolder(folder, options)) {
+    for await (const batch of readDocumentFolder(folder, options)) {
       isEmpty = false;
       yield batch;
     }
@@ -97,7 +97,7 @@ async function* readFile(
     try {
       const format = source.format ?? detectFormat(path, await reader.peek(PROBE_BYTES)) ?? 'lines';
       if (format === 'warc') yield* warcs.read(reader, path);
-      else if (format === 'html') yield [await readPage(reader, path, options)];
+      else if (format === 'html') yield [await readDocumentFile(reader, path, options)];
       else {
         const read = format === 'jsonl' ? readJsonDocuments : readLineDocuments;
         let isEmpty = true;

@@ -13,7 +13,7 @@ const SAMPLE_LINES = 200;
 /** More lines than this before the first URL are not a title and a header. */
 const MAX_PREAMBLE_LINES = 10;
 /** Blank, a comment, a Markdown fence, or a row of empty cells. `#,name,url` is a header. */
-const HOLDS_NOTHING = /^(?:[\s,;|"[\]-]*$|```\w*$|#(?![,;\t])|[;!]\s*[^;\s](?!.*;)|\/\/(?:\s|$|https?:))/;
+const IGNORED_LINE = /^(?:[\s,;|"[\]-]*$|```\w*$|#(?![,;\t])|[;!]\s*[^;\s](?!.*;)|\/\/(?:\s|$|https?:))/;
 
 export type SeedItem = { url: string } | { problem: Problem };
 
@@ -24,7 +24,7 @@ export async function* readSeeds(path: string, options: TextOptions = {}): Async
   let parser: SeedParser | undefined;
   let sample: AnyLine[] = [];
   for await (const lines of joinQuotedRows(scanFile(path, options))) {
-    sample = sample.concat(lines.filter((line) => 'reason' in line || !HOLDS_NOTHING.test(line.text.trim())));
+    sample = sample.concat(lines.filter((line) => 'reason' in line || !IGNORED_LINE.test(line.text.trim())));
     if (!parser && sample.length < SAMPLE_LINES) continue;
     parser ??= new SeedParser(path, sample);
     for (const item of parser.read(sample)) yield item;
@@ -67,13 +67,13 @@ class SeedParser {
     if (written === undefined) return [];
     const urls =
       this.#table && looksLikeUrl(written) && !/\shttps?:\/\//i.test(written) ? [written] : urlsInLine(written);
-    if (urls.length > 0) return urls.map((url) => this.#judge(url, line));
-    if (written.includes('://')) return [this.#judge(written, line)];
+    if (urls.length > 0) return urls.map((url) => this.#parseUrl(url, line));
+    if (written.includes('://')) return [this.#parseUrl(written, line)];
     const shown = JSON.stringify((written || line.text).slice(0, 200));
     return [this.#problem(line, written ? `${shown} is not a URL` : `${shown} has nothing in the URL column`)];
   }
 
-  #judge(written: string, line: Line): SeedItem {
+  #parseUrl(written: string, line: Line): SeedItem {
     try {
       return { url: parseSeed(written).href };
     } catch (error) {

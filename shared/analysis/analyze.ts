@@ -1,7 +1,7 @@
+import { copyString } from '../runtime/bytes.ts';
 import type { AnalyzedToken } from './field-analyzer.ts';
 import { FieldAnalyzers } from './field-analyzers.ts';
 import type { AnalysisSettings } from './settings.ts';
-import { detached } from './term-table.ts';
 
 export type { AnalyzedToken };
 
@@ -90,7 +90,7 @@ export class TextAnalyzer {
         const known = counts.get(found);
         if (known) known.count++;
         else if (found) {
-          const word = detached(found);
+          const word = copyString(found);
           counts.set(word, { word, count: 1 });
         }
       }

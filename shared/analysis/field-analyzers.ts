@@ -1,8 +1,8 @@
+import { refuseUnreadFiles } from './check-settings.ts';
 import { DefaultAnalyzer } from './default/default-analyzer.ts';
 import type { FieldAnalyzer } from './field-analyzer.ts';
-import { refuseUnreadFiles } from './inline-files.ts';
-import { createChineseCutter } from './jieba.ts';
-import { compileSchema, type Pipeline } from './schema/pipeline.ts';
+import { createChineseSegmenter } from './jieba.ts';
+import { type AnalysisChain, compileSchema } from './schema/chain.ts';
 import { SchemaAnalyzer } from './schema/schema-analyzer.ts';
 import type { AnalysisSettings } from './settings.ts';
 import { TermTable } from './term-table.ts';
@@ -11,31 +11,31 @@ import { TermTable } from './term-table.ts';
 export class FieldAnalyzers {
   readonly #terms = new TermTable();
   readonly #default: FieldAnalyzer;
-  readonly #pipelineOf: ((field: string) => Pipeline | undefined) | undefined;
-  readonly #byPipeline = new Map<Pipeline, FieldAnalyzer>();
+  readonly #chainOf: ((field: string) => AnalysisChain | undefined) | undefined;
+  readonly #byChain = new Map<AnalysisChain, FieldAnalyzer>();
 
   constructor(settings: AnalysisSettings) {
     refuseUnreadFiles(settings);
     const userWords = settings.jieba?.userDictionary;
-    this.#pipelineOf = settings.schema && compileSchema(settings.schema);
+    this.#chainOf = settings.schema && compileSchema(settings.schema);
     this.#default = new DefaultAnalyzer(this.#terms, {
       stemming: settings.stemming ?? true,
-      cutChinese: createChineseCutter(Array.isArray(userWords) ? userWords : []),
+      segmentChinese: createChineseSegmenter(Array.isArray(userWords) ? userWords : []),
       jiebaMode: settings.jieba?.mode ?? 'search',
     });
   }
 
   of(field: string): FieldAnalyzer {
-    const pipeline = this.#pipelineOf?.(field);
-    if (!pipeline) return this.#default;
-    const analyzer = this.#byPipeline.get(pipeline) ?? new SchemaAnalyzer(pipeline, this.#terms);
-    this.#byPipeline.set(pipeline, analyzer);
+    const chain = this.#chainOf?.(field);
+    if (!chain) return this.#default;
+    const analyzer = this.#byChain.get(chain) ?? new SchemaAnalyzer(chain, this.#terms);
+    this.#byChain.set(chain, analyzer);
     return analyzer;
   }
 
   trimCache(): void {
     if (!this.#terms.isLarge) return;
     this.#terms.clear();
-    for (const analyzer of [this.#default, ...this.#byPipeline.values()]) analyzer.clear();
+    for (const analyzer of [this.#default, ...this.#byChain.values()]) analyzer.clear();
   }
 }

@@ -6,14 +6,14 @@ import { UsageError } from '../errors/errors.ts';
 export const JIEBA_MODES = ['precise', 'full', 'search'] as const;
 export type JiebaMode = (typeof JIEBA_MODES)[number];
 
-export interface Cut {
+export interface JiebaToken {
   word: string;
   start: number;
   end: number;
 }
 
 /** Gives the words of a text in order of start, then end. Spaces and punctuation are left out. */
-export type ChineseCutter = (text: string, mode: JiebaMode) => Cut[];
+export type ChineseSegmenter = (text: string, mode: JiebaMode) => JiebaToken[];
 
 const require = createRequire(import.meta.url);
 const HAS_WORD = /[\p{L}\p{N}]/u;
@@ -28,7 +28,7 @@ const USER_WORD_FREQUENCY = 100_000;
 let lastLoaded: { userWords: string; jieba: Jieba } | undefined;
 
 /** `userDictionary` has jieba's lines: a word, then maybe a frequency and a tag. Nothing loads before the first cut. */
-export function createChineseCutter(userDictionary: readonly string[] = []): ChineseCutter {
+export function createChineseSegmenter(userDictionary: readonly string[] = []): ChineseSegmenter {
   const userWords = dictionaryText(userDictionary);
   let jieba: Jieba | undefined;
   return (text, mode) => {
@@ -63,8 +63,8 @@ function load(userWords: string): Jieba {
   return jieba;
 }
 
-function cutPrecise(jieba: Jieba, text: string, offset: number): Cut[] {
-  const cuts: Cut[] = [];
+function cutPrecise(jieba: Jieba, text: string, offset: number): JiebaToken[] {
+  const cuts: JiebaToken[] = [];
   for (const word of jieba.cut(text, true)) {
     const last = cuts.at(-1);
     const start = last?.end ?? offset;
@@ -77,8 +77,8 @@ function cutPrecise(jieba: Jieba, text: string, offset: number): Cut[] {
 }
 
 /** Every dictionary word of a run of Han characters. The library gives no offsets, but keeps their order. */
-function dictionaryWords(jieba: Jieba, run: string, offset: number): Cut[] {
-  const cuts: Cut[] = [];
+function dictionaryWords(jieba: Jieba, run: string, offset: number): JiebaToken[] {
+  const cuts: JiebaToken[] = [];
   let at = 0;
   let lastLength = 0;
   for (const word of jieba.cutAll(run)) {
@@ -92,10 +92,10 @@ function dictionaryWords(jieba: Jieba, run: string, offset: number): Cut[] {
 }
 
 /** As in the original jieba, and unlike the library, a character stands alone only where no word covers it. */
-function cutFull(jieba: Jieba, text: string): Cut[] {
+function cutFull(jieba: Jieba, text: string): JiebaToken[] {
   return [...text.matchAll(HAN_OR_OTHER)].flatMap(({ 0: run, index }) => {
     if (!HAN.test(run)) return cutPrecise(jieba, run, index);
-    const cuts: Cut[] = [];
+    const cuts: JiebaToken[] = [];
     let covered = index;
     const coverUpTo = (end: number) => {
       for (const word of text.slice(covered, end)) {
@@ -114,7 +114,7 @@ function cutFull(jieba: Jieba, text: string): Cut[] {
 }
 
 /** Search mode: each long word brings the dictionary words of two and three characters inside it. */
-function withInnerWords(jieba: Jieba, cuts: Cut[]): Cut[] {
+function withInnerWords(jieba: Jieba, cuts: JiebaToken[]): JiebaToken[] {
   return cuts.flatMap((cut) => {
     if (cut.word.length < 3 || !HAN.test(cut.word)) return cut;
     const longest = Math.min(3, cut.word.length - 1);

@@ -1,9 +1,5 @@
 import { z } from 'zod';
-import { UsageError } from '../errors/errors.ts';
-import { checkAnalysisSettings } from './inline-files.ts';
 import { JIEBA_MODES } from './jieba.ts';
-
-export { inlineAnalysisFiles } from './inline-files.ts';
 
 /** A string names files. A list is their lines, which is what `inlineAnalysisFiles` leaves. */
 const filesOrLines = z.union([z.string(), z.array(z.string())]);
@@ -25,7 +21,7 @@ const analyzerSchema = z.strictObject({
   fields: z.array(z.strictObject({ name: z.string().optional(), regex: z.string().optional(), analyzer: z.string() })),
 });
 
-const shape = z.strictObject({
+export const settingsShape = z.strictObject({
   schema: analyzerSchema.optional().describe('Lucene-style analyzers. Fields that it leaves out get the default one'),
   stemming: z.boolean().optional().describe('Whether the default analyzer matches other forms of a word (true)'),
   jieba: z
@@ -37,13 +33,4 @@ const shape = z.strictObject({
 });
 
 export type AnalyzerSchema = z.infer<typeof analyzerSchema>;
-export type AnalysisSettings = z.infer<typeof shape>;
-
-export const analysisSettingsSchema = shape.superRefine((settings, context) => {
-  try {
-    checkAnalysisSettings(settings);
-  } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    context.addIssue({ code: 'custom', message: error.message });
-  }
-});
+export type AnalysisSettings = z.infer<typeof settingsShape>;

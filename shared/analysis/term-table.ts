@@ -34,11 +34,6 @@ export class TermTable {
 }
 
 /** The stem of a word that has no other forms. */
-export function ownStem(form: string): string {
+export function identityStem(form: string): string {
   return `:${form}`;
-}
-
-/** A copy that does not keep alive the page that the text was sliced from, as a V8 slice would. */
-export function detached(text: string): string {
-  return ` ${text}`.slice(1);
 }

@@ -1,6 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { UsageError } from '../errors/errors.ts';
+import { asBuffer } from '../runtime/bytes.ts';
 
 type Encodings = typeof import('@exodus/bytes/encoding.js');
 
@@ -12,11 +13,6 @@ let encodings: Encodings | undefined;
 function legacyEncodings(): Encodings {
   encodings ??= require('@exodus/bytes/encoding.js') as Encodings;
   return encodings;
-}
-
-/** The same memory as a Buffer. */
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 /** The Encoding Standard's name for a label, in lower case: `latin1` is `windows-1252`. Undefined if it has none. */

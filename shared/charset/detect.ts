@@ -1,13 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
-import { asBuffer, charsetOfBom, charsetOfLabel, decodeAs } from './decode.ts';
+import { asBuffer } from '../runtime/bytes.ts';
+import { charsetOfBom, charsetOfLabel, decodeAs } from './decode.ts';
+import { detectUtf16 } from './utf16.ts';
 
 const require = createRequire(import.meta.url);
 
 const SAMPLE_BYTES = 8192;
 /** How much ASCII is kept on each side of other bytes: enough for the words around them, and little markup. */
 const CONTEXT_BYTES = 40;
-const UTF16_PROBE_BYTES = 1024;
 const FALLBACK = 'windows-1252';
 
 /** Common on the web first: of two that fit equally, the earlier wins. */
@@ -49,24 +50,11 @@ const GARBLE = new RegExp(
  * text, cut anywhere. Plain ASCII counts as UTF-8.
  */
 export function detectCharset(bytes: Uint8Array): string {
-  const marked = charsetOfBom(bytes) ?? unmarkedUtf16(bytes);
+  const marked = charsetOfBom(bytes) ?? detectUtf16(bytes);
   if (marked) return marked;
   if (isUtf8(bytes)) return asBuffer(bytes).includes('\x1b$B') ? 'iso-2022-jp' : 'utf-8';
   const sample = sampleOf(bytes);
   return isMostlyUtf8(sample, bytes) ? 'utf-8' : likeliestLegacyCharset(sample);
-}
-
-/** In UTF-16, every ASCII character has a zero byte, always on the same side. */
-function unmarkedUtf16(bytes: Uint8Array): string | undefined {
-  const length = Math.min(bytes.length, UTF16_PROBE_BYTES) & ~1;
-  let little = 0;
-  let big = 0;
-  for (let at = 0; at < length; at += 2) {
-    if (bytes[at + 1] === 0 && bytes[at] >= 9 && bytes[at] < 0x7f) little++;
-    else if (bytes[at] === 0 && bytes[at + 1] >= 9 && bytes[at + 1] < 0x7f) big++;
-  }
-  if (Math.max(little, big) <= length / 4) return undefined;
-  return little > big ? 'utf-16le' : 'utf-16be';
 }
 
 /** The stretches around bytes that are not ASCII. */

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { ANALYSIS_VERSION } from '../analysis/analyzer.ts';
-import { analysisSettingsSchema } from '../analysis/settings.ts';
+import { analysisSettingsSchema } from '../analysis/check-settings.ts';
 import { parseWith } from '../config/parse-with.ts';
 import { refuseNewerFormat, UsageError } from '../errors/errors.ts';
+import { asBuffer } from '../runtime/bytes.ts';
 import { MAX_FEATURES } from './features.ts';
 import type { ClassSums } from './naive-bayes.ts';
 
@@ -34,10 +35,10 @@ const fileSchema = settingsSchema.extend({
 
 export interface Model {
   settings: z.infer<typeof settingsSchema>;
-  learned: ClassSums;
+  fitted: ClassSums;
 }
 
-export function writeModel({ settings, learned: { rows, offsets, classes, sums, idf } }: Model): string {
+export function writeModel({ settings, fitted: { rows, offsets, classes, sums, idf } }: Model): string {
   const features: number[] = [];
   for (let feature = 0; feature < settings.features; feature++) {
     if (offsets[feature + 1] > offsets[feature]) features.push(feature);
@@ -64,7 +65,7 @@ export function readModel(json: string): Model {
   const [seen, ends] = [file.seen, file.ends].map((text) => new Uint32Array(decode(text, 4)));
   const [classes, sums] = [new Uint16Array(decode(file.classes, 2)), new Float32Array(decode(file.sums, 4))];
   const seenIdf = file.idf === undefined ? undefined : new Float32Array(decode(file.idf, 4));
-  checkSound(
+  checkIntact(
     file.rows.length === file.labels.length &&
       [ends, seenIdf ?? ends].every(({ length }) => length === seen.length) &&
       [classes, sums].every(({ length }) => length === (ends.at(-1) ?? 0)) &&
@@ -78,7 +79,7 @@ export function readModel(json: string): Model {
     offsets.fill(ends[at], feature + 1, (seen[at + 1] ?? file.features) + 1);
     if (idf) idf[feature] = seenIdf[at];
   }
-  return { settings: settingsSchema.parse(file), learned: { rows: file.rows, offsets, classes, sums, idf } };
+  return { settings: settingsSchema.parse(file), fitted: { rows: file.rows, offsets, classes, sums, idf } };
 }
 
 function parseJson(json: string): unknown {
@@ -86,7 +87,7 @@ function parseJson(json: string): unknown {
   try {
     value = JSON.parse(json);
   } catch {
-    checkSound(!json.slice(0, 100).includes(KIND));
+    checkIntact(!json.slice(0, 100).includes(KIND));
     value = null;
   }
   if (value?.kind !== KIND) throw new UsageError(`${WHAT} is not a file that \`crawldex classify train\` wrote`);
@@ -94,16 +95,16 @@ function parseJson(json: string): unknown {
   return value;
 }
 
-function checkSound(isSound: boolean): void {
-  if (!isSound) throw new UsageError(`${WHAT} is damaged or cut off: train it again`);
+function checkIntact(isIntact: boolean): void {
+  if (!isIntact) throw new UsageError(`${WHAT} is damaged or cut off: train it again`);
 }
 
-function encode({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
-  return Buffer.from(buffer, byteOffset, byteLength).toString('base64');
+function encode(array: ArrayBufferView): string {
+  return asBuffer(array).toString('base64');
 }
 
 function decode(text: string, itemBytes: number): ArrayBuffer {
   const bytes = new Uint8Array(Buffer.from(text, 'base64'));
-  checkSound(bytes.length % itemBytes === 0);
+  checkIntact(bytes.length % itemBytes === 0);
   return bytes.buffer;
 }

@@ -21,15 +21,15 @@ export interface Classifier {
 
 /** Takes the text of a model file. One that is damaged, newer or no model at all is a CrawldexError. */
 export function loadClassifier(modelJson: string): Classifier {
-  const { settings, learned } = readModel(modelJson);
+  const { settings, fitted } = readModel(modelJson);
   const { labels, labelField, textFields } = settings;
   const countTokens = createTokenCounter(settings.analysis, textFields, settings.lang);
   const vectorize = createVectorizer(settings, textFields);
-  const score = createScorer(learned, settings.smoothing);
+  const score = createScorer(fitted, settings.smoothing);
 
   function predict(document: Row): Prediction {
     const texts = textsToClassify(document, textFields).map((text) => text ?? '');
-    const scores = score(weigh(vectorize(countTokens(texts)), learned.idf));
+    const scores = score(weigh(vectorize(countTokens(texts)), fitted.idf));
     const best = bestClass(scores);
     return {
       label: labels[best],

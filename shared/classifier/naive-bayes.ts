@@ -17,8 +17,8 @@ export interface ClassSums {
  * Gives the log of each class's probability, up to a constant, for a weighed vector. Features that training never saw
  * are ignored, so spare features change nothing.
  */
-export function createScorer(learned: ClassSums, smoothing: number): (vector: Vector) => Float64Array {
-  const { rows, offsets, classes, sums } = learned;
+export function createScorer(fitted: ClassSums, smoothing: number): (vector: Vector) => Float64Array {
+  const { rows, offsets, classes, sums } = fitted;
   let seenFeatures = 0;
   for (let feature = 1; feature < offsets.length; feature++)
     if (offsets[feature] > offsets[feature - 1]) seenFeatures++;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { analysisSettingsSchema } from '../analysis/settings.ts';
+import { analysisSettingsSchema } from '../analysis/check-settings.ts';
 import { crawlOptionsSchema } from './crawl-options.ts';
 import { siteRuleSchema } from './site-rules.ts';
 

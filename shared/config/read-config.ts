@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { inlineAnalysisFiles } from '../analysis/settings.ts';
+import { inlineAnalysisFiles } from '../analysis/check-settings.ts';
 import { messageOf, UsageError } from '../errors/errors.ts';
 import { readText } from '../text-files/read-lines.ts';
 import { type ConfigFile, configSchema } from './config-schema.ts';

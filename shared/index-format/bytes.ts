@@ -92,10 +92,6 @@ export class ByteReader {
   }
 }
 
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
 /** The last place in a rising list whose value is not above `value`, or -1. */
 export function floorIndex<Value>(list: ArrayLike<Value>, value: Value): number {
   let low = 0;

@@ -1,7 +1,8 @@
 // The serials of a segment's deleted and replaced documents. The list only grows, and each manifest says how much of
 // it counts, so one list serves all snapshots.
+
 import { crc32 } from 'node:zlib';
-import { asBuffer } from './bytes.ts';
+import { asBuffer } from '../runtime/bytes.ts';
 import type { ShardStore, Write } from './index-store.ts';
 import { type SegmentEntry, segmentKey } from './manifest.ts';
 import { damaged, joinPages, PAGE_BYTES, pageNames, seal, unseal } from './pages.ts';

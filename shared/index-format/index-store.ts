@@ -1,7 +1,7 @@
 import { UsageError } from '../errors/errors.ts';
 import type { RedisClient } from '../redis/client.ts';
+import { asBuffer } from '../runtime/bytes.ts';
 import { chunksOf } from '../runtime/chunks.ts';
-import { asBuffer } from './bytes.ts';
 import { hashTagOf, MAX_SHARDS } from './shard-routing.ts';
 
 type Value = string | Uint8Array;

@@ -1,6 +1,7 @@
 // A string as bytes, deflated if it is long enough to pay for the call. The last byte says how it is kept.
+
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import { asBuffer } from './bytes.ts';
+import { asBuffer } from '../runtime/bytes.ts';
 
 const DEFLATED = 1;
 const UTF16 = 2;

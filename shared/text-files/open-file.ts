@@ -44,11 +44,11 @@ export async function checkReadable(path: string): Promise<Stats> {
 
 /** The bytes of a file, or of standard input for `-`, inflated if they are gzip. The caller closes the reader. */
 export async function openFile(path: string): Promise<ByteReader> {
-  const reader = new ByteReader(chunksOf(path));
+  const reader = new ByteReader(readChunks(path));
   return GZIP_MAGIC.equals(await reader.peek(GZIP_MAGIC.length)) ? new ByteReader(gunzipMembers(reader)) : reader;
 }
 
-async function* chunksOf(path: string): AsyncGenerator<Buffer> {
+async function* readChunks(path: string): AsyncGenerator<Buffer> {
   try {
     yield* path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
   } catch (error) {

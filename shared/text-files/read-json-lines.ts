@@ -4,7 +4,7 @@ import { type Problem, placeOfLine } from './problem.ts';
 import { type BadLine, type Line, scanFile, type TextOptions } from './read-lines.ts';
 
 /** A value with the line that it starts on, or what is wrong there. */
-export type JsonEntry = { value: unknown; number: number } | { problem: Problem };
+export type JsonOrProblem = { value: unknown; number: number } | { problem: Problem };
 
 /** The first line of an array of objects, or of an object that is laid out over several lines. */
 const OPENS_LAID_OUT_JSON = /^\s*(?:\[\s*(?:\{|\]|$)|\{\s*$)/;
@@ -15,14 +15,14 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
  * The values of a JSON Lines file or of `-`; blank lines are skipped. A file that holds one JSON array gives its
  * elements, and pretty-printed objects are read too.
  */
-export async function* readJsonLines(path: string, options: TextOptions = {}): AsyncIterable<JsonEntry> {
+export async function* readJsonLines(path: string, options: TextOptions = {}): AsyncIterable<JsonOrProblem> {
   for await (const batch of parseJsonLines(scanFile(path, options), path)) yield* batch;
 }
 
 export async function* parseJsonLines(
   batches: AsyncIterable<(Line | BadLine)[]>,
   path: string,
-): AsyncIterable<JsonEntry[]> {
+): AsyncIterable<JsonOrProblem[]> {
   let splitter: JsonSplitter | undefined;
   let isFirst = true;
   for await (const lines of batches) {
@@ -39,9 +39,9 @@ export async function* parseJsonLines(
   if (splitter) yield splitter.end().map((text) => parse(text, path));
 }
 
-function parse(json: JsonText, path: string): JsonEntry {
+function parse(json: JsonText, path: string): JsonOrProblem {
   const { number } = json;
-  const problem = (reason: string): JsonEntry => ({ problem: { place: placeOfLine(path, number), reason } });
+  const problem = (reason: string): JsonOrProblem => ({ problem: { place: placeOfLine(path, number), reason } });
   if ('reason' in json) return problem(json.reason);
   try {
     const text = json.text.trim();

@@ -2,9 +2,9 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { decodeAs } from '../charset/decode.ts';
 import { CrawldexError } from '../errors/errors.ts';
 import type { ByteReader } from './byte-reader.ts';
+import { certainCharset, splitByteLines, splitLines } from './certain-charset.ts';
 import { openFile, UnreadableFileError } from './open-file.ts';
 import { type Problem, placeOfLine } from './problem.ts';
-import { safeCharset, splitByteLines, splitLines } from './safe-charset.ts';
 import { asTextBytes, type TextBytes } from './text-bytes.ts';
 
 const MEGABYTE = 1024 * 1024;
@@ -35,7 +35,7 @@ export interface TextOptions {
 }
 
 export interface LineOptions extends TextOptions {
-  /** Is told of each line that is too long, not valid in its encoding, or cut off. Without it, the first one throws. */
+  /** Called for each line that is too long, not valid in its encoding, or cut off. Without it, the first one throws. */
   onProblem?: (problem: Problem) => void;
 }
 
@@ -128,7 +128,7 @@ async function skipLine(reader: ByteReader): Promise<void> {
   }
 }
 
-/** Settles an unnamed encoding at the first bytes outside ASCII, however late they come. */
+/** Detects an unnamed encoding at the first bytes outside ASCII, however late they come. */
 class BlockDecoder {
   readonly #source: TextBytes;
   #charset: string | undefined;
@@ -142,7 +142,7 @@ class BlockDecoder {
   async decode(block: Buffer, firstNumber: number): Promise<(Line | BadLine)[]> {
     if (this.#charset === undefined && !isAscii(block)) {
       const sample = isUtf8(block) ? undefined : await this.#source.reader.peek(Math.max(block.length, SAMPLE_BYTES));
-      this.#charset = (sample && safeCharset(sample)) ?? 'utf-8';
+      this.#charset = (sample && certainCharset(sample)) ?? 'utf-8';
     }
     const whole = this.#hasUtf8Inside(block) ? undefined : this.#decodeStrictly(block);
     const texts = whole === undefined ? splitByteLines(block).map((line) => this.#decodeLine(line)) : splitLines(whole);

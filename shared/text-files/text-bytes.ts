@@ -1,4 +1,5 @@
-import { charsetOfBom, charsetOfLabel, decodeAs, decoderFor } from '../charset/decode.ts';
+import { charsetOfBom, charsetOfLabel, decoderFor } from '../charset/decode.ts';
+import { countControls, detectUtf16 } from '../charset/utf16.ts';
 import { ByteReader, type Gap } from './byte-reader.ts';
 import { UnreadableFileError } from './open-file.ts';
 
@@ -53,33 +54,13 @@ export async function asTextBytes(reader: ByteReader, path: string, encoding?: s
   const signature = SIGNATURES.find(([bytes]) => start.startsWith(bytes));
   if (signature) throw new UnreadableFileError(path, signature[1]);
   const given = charsetOfOption(encoding);
-  const charset = charsetOfBom(probe) ?? given ?? unmarkedUtf16(probe);
+  const charset = charsetOfBom(probe) ?? given ?? detectUtf16(probe);
   if (charset?.startsWith('utf-16')) return { reader: new ByteReader(toUtf8(reader, charset)), charset: 'utf-8' };
   if (countControls(probe.toString('latin1')) > 2 + probe.length / 20) {
     throw new UnreadableFileError(path, 'it is not a text file');
   }
   if (charsetOfBom(probe)) reader.consume(3);
   return { reader, charset };
-}
-
-/** Even Chinese has some ASCII, such as line breaks, and only the right byte order shows it. */
-export function unmarkedUtf16(probe: Buffer): string | undefined {
-  if (!probe.includes(0) || countOddities(probe.toString()) < probe.length / 10) return undefined;
-  const readings = ['utf-16le', 'utf-16be'].map((charset) => {
-    const text = decodeAs(probe, charset);
-    return { charset, ascii: countOddities(text) > 1 ? 0 : (text.match(/[\t-~]/g)?.length ?? 0) };
-  });
-  const [best] = readings.sort((a, b) => b.ascii - a.ascii);
-  return best.ascii > 0 ? best.charset : undefined;
-}
-
-/** Leaves out white space, and the escape that terminals and ISO-2022 use. */
-export function countControls(text: string): number {
-  return text.match(/[^\t-\r -\uffff]/g)?.filter((control) => control !== '\x1b').length ?? 0;
-}
-
-function countOddities(text: string): number {
-  return countControls(text) + (text.match(/\ufffd/g)?.length ?? 0);
 }
 
 async function* toUtf8(reader: ByteReader, charset: string): AsyncGenerator<Buffer | Gap> {

@@ -9,6 +9,7 @@ import {
   type ResponseRecord,
   type RevisitRecord,
 } from '../messages/raw-record.ts';
+import { asBuffer } from '../runtime/bytes.ts';
 import { parseFields } from './fields.ts';
 import { compressMember, expandMember } from './gzip-member.ts';
 import { fitHttpHead, formatHttpHead, storedHeaders } from './http-head.ts';
@@ -51,7 +52,7 @@ export function encodeRecord(record: RawRecord): Promise<Buffer> {
 
 /** The records of a batch, or of a range of whole records in it. Each is inflated when it is reached. */
 export function* decodeBatch(bytes: Uint8Array): Iterable<BatchEntry> {
-  const batch = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const batch = asBuffer(bytes);
   for (let offset = 0; offset < batch.length; ) {
     const { content, length } = reportingDamage(offset, () => expandMember(batch, offset));
     const { head, rest } = splitHead(content);

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { asBuffer, charsetOfBom, decodeAs } from '../../../shared/charset/decode.ts';
+import { charsetOfBom, decodeAs } from '../../../shared/charset/decode.ts';
 import type { SiteRule } from '../../../shared/config/site-rules.ts';
+import { asBuffer } from '../../../shared/runtime/bytes.ts';
 import { readHtml } from './html/read-html.ts';
 import { detectLanguage, languageCode } from './language.ts';
 import type { Content, Page } from './page.ts';

@@ -6,7 +6,7 @@ import { UsageError } from '../../../shared/errors/errors.ts';
 import { streamChunks } from '../../../shared/runtime/chunks.ts';
 import type { ClassifierTest } from '../../insights/classify/apply.ts';
 import type { Grid } from '../../insights/classify/grid.ts';
-import type { RowOptions, RowSource } from '../../insights/classify/rows.ts';
+import type { RowOptions, RowSource } from '../../insights/classify/row-reader.ts';
 import { type CommonFlags, repeated, wholeNumber } from '../flags.ts';
 import { progressText } from '../progress.ts';
 import { emitRows, prepareFolder, printTable, replaceFile, sayLeftOut, writeCsv } from '../reports.ts';

@@ -50,7 +50,7 @@ async function report(command: Command, file: string | undefined, flags: ReportF
   if (flags.out !== undefined) await prepareFolder(flags.out);
 
   async function finish(counted: CountedLog): Promise<void> {
-    sayLeftOut(counted.leftOut);
+    sayLeftOut(counted.skipped);
     const summary = summarize(counted, flags.top);
     if (flags.out !== undefined) await writeLists(flags.out, counted, flags.top, file === undefined);
     await (flags.json ? printJson(summary) : printReport(summary));

@@ -1,5 +1,5 @@
 import { charsetOfBom, decodeAs } from '../../../shared/charset/decode.ts';
-import { countControls } from '../../../shared/text-files/text-bytes.ts';
+import { countControls } from '../../../shared/charset/utf16.ts';
 import { FetchError } from './fetch-error.ts';
 
 export const SNIFF_BYTES = 1024;

@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { charsetOfBom, charsetOfLabel, decodeAs, decoderFor } from '../../../shared/charset/decode.ts';
+import { detectUtf16 } from '../../../shared/charset/utf16.ts';
 import { decodeContent, isGzip } from '../../../shared/content-coding/decode-content.ts';
 import { CrawldexError } from '../../../shared/errors/errors.ts';
 import { MAX_URL_LENGTH } from '../../../shared/frontier/seed-url.ts';
-import { unmarkedUtf16 } from '../../../shared/text-files/text-bytes.ts';
 import type { AddUrl, SitemapReader } from './xml-sitemap.ts';
 
 /** Twice what the protocol allows, since real sitemaps overstep it. */
@@ -89,7 +89,7 @@ function charsetOf(bytes: Buffer): string {
   const declared = label && charsetOfLabel(label);
   // A declaration that can be read a byte at a time is not in UTF-16, whatever it says.
   const isUsable = declared && !/^utf-16|^replacement/.test(declared);
-  return charsetOfBom(probe) ?? (isUsable ? declared : (unmarkedUtf16(probe) ?? 'utf-8'));
+  return charsetOfBom(probe) ?? (isUsable ? declared : (detectUtf16(probe) ?? 'utf-8'));
 }
 
 function startOf(bytes: Buffer): string {

@@ -21,18 +21,18 @@ export function looksLikeUrl(text: string): boolean {
 export function urlsInLine(line: string): string[] {
   if (/^https?:\/\/[^\s"<>,;]+$/.test(line)) return [line];
   const item = withoutEndMark(line.replace(LIST_MARK, ''));
-  const inner = unquote(item);
+  const inner = withoutQuotes(item);
   if ((inner !== item && looksLikeUrl(inner)) || (inner.length < 2048 && SPACED_PATH.test(inner))) return [inner];
   const [uncommented] = item.split(/\s(?:#|\/\/)/, 1);
   // In a query, a comma before a URL belongs to the URL around it.
   const spaced = uncommented.includes('?') ? uncommented : uncommented.replace(/[,;|](?=https?:\/\/)/gi, ' ');
-  const words = spaced.split(/\s+/).map((word) => unquote(withoutEndMark(word)));
+  const words = spaced.split(/\s+/).map((word) => withoutQuotes(withoutEndMark(word)));
   if (words.every(looksLikeUrl)) return words;
   const found = [...spaced.matchAll(URL_IN_TEXT)].map((match) => trimUrl(match[0], spaced[match.index - 1]));
   return found.length > 0 ? found : words.slice(0, 1).filter(looksLikeUrl);
 }
 
-function unquote(text: string): string {
+function withoutQuotes(text: string): string {
   const closing = QUOTES.get(text[0]);
   return closing && text.indexOf(closing, 1) === text.length - 1 ? text.slice(1, -1).trim() : text;
 }

@@ -26,7 +26,7 @@ export interface Damage {
   reason: string;
 }
 
-/** The records of a WARC file of any version. A damaged stretch is told once, and reading goes on after it. */
+/** The records of a WARC file of any version. A damaged stretch is reported once, and reading goes on after it. */
 export async function* scanWarc(reader: ByteReader): AsyncIterable<ScannedRecord | Damage> {
   let number = 0;
   let isRecovering = false;

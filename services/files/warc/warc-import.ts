@@ -7,7 +7,7 @@ import { openFile } from '../../../shared/text-files/open-file.ts';
 import { nameOfPath } from '../../../shared/text-files/problem.ts';
 import { storedHeaders } from '../../../shared/warc/http-head.ts';
 import type { ImportItem, ImportOptions } from '../import-types.ts';
-import { fileItem } from '../read-pages.ts';
+import { fileItem } from '../read-document-files.ts';
 import { documentItem } from '../read-records.ts';
 import { type Capture, captureOf, readableBody, targetOf } from './capture.ts';
 import { CaptureTable } from './capture-table.ts';
@@ -70,7 +70,7 @@ export class WarcImport {
         if ('reason' in record) continue;
         const digest = headerValue(record.fields, 'warc-payload-digest');
         const revisits = digest && waiting.get(digest);
-        // What is wrong with a record was told when it was first read.
+        // What is wrong with a record was reported when it was first read.
         const original = revisits && (await originalOf(record).catch(() => undefined));
         if (!original) continue;
         waiting.delete(digest);
@@ -95,7 +95,7 @@ export class WarcImport {
     const capture = captureOf(record);
     if (!capture || this.#captures.hasNewer(capture.url, capture.timeMs)) return undefined;
     if (capture.isRevisit) {
-      this.#noteRevisit(capture, place);
+      this.#addRevisit(capture, place);
       return undefined;
     }
     const body = await readableBody(capture);
@@ -104,7 +104,7 @@ export class WarcImport {
     return this.#pageItem(capture, body);
   }
 
-  #noteRevisit({ url, timeMs, digest }: Capture, place: string): void {
+  #addRevisit({ url, timeMs, digest }: Capture, place: string): void {
     if (digest !== undefined && this.#captures.has(url, digest)) this.#captures.set(url, timeMs, digest);
     else if ((this.#revisits.get(url)?.timeMs ?? 0) <= timeMs) this.#revisits.set(url, { url, timeMs, digest, place });
   }

@@ -1,7 +1,7 @@
 import type { Classifier, Prediction } from '../../../shared/classifier/model.ts';
 import { fieldText, type Row, textsToClassify } from '../../../shared/classifier/row-fields.ts';
 import type { Problem } from '../../../shared/text-files/problem.ts';
-import { checkLabelCount, type RowOptions, RowReader, type RowSource } from './rows.ts';
+import { checkLabelCount, type RowOptions, RowReader, type RowSource } from './row-reader.ts';
 
 export interface ClassFigures {
   label: string;
@@ -54,7 +54,7 @@ export async function testClassifier(
   const accuracy = sum(confusion.map((row, at) => row[at])) / rows;
   return {
     rows,
-    ...reader.leftOut,
+    ...reader.skipped,
     accuracy,
     macroF1: sum(classes.map(({ f1 }) => f1)) / classes.length,
     classes,
@@ -62,11 +62,11 @@ export async function testClassifier(
   };
 }
 
-/** A row's `id` is its own `id`, `_id` or `url`, or else its position from 1. At the end `onLeftOut` hears of bad rows. */
+/** A row's `id` is its own `id`, `_id` or `url`, or else its position from 1. At the end `onLeftOut` gets the bad rows. */
 export async function* predictLabels(
   classifier: Classifier,
   source: RowSource,
-  options: RowOptions & { onLeftOut?: (leftOut: { badRows: number; problems: Problem[] }) => void } = {},
+  options: RowOptions & { onLeftOut?: (skipped: { badRows: number; problems: Problem[] }) => void } = {},
 ): AsyncIterable<{ id: string } & Prediction> {
   const reader = new RowReader(source, options, ['id', ...fieldsRead(classifier)]);
   let rows = 0;
@@ -78,7 +78,7 @@ export async function* predictLabels(
     yield { id, label, probability: Number(probability.toFixed(4)) };
   }
   if (reader.position > 0) reader.checkUsed(rows);
-  options.onLeftOut?.(reader.leftOut);
+  options.onLeftOut?.(reader.skipped);
 }
 
 function fieldsRead({ textFields }: Classifier): string[] {
@@ -87,7 +87,7 @@ function fieldsRead({ textFields }: Classifier): string[] {
 
 function hasText({ textFields }: Classifier, row: Row, reader: RowReader): boolean {
   const isThere = textsToClassify(row, textFields).some((text) => text !== undefined);
-  if (!isThere) reader.leaveOut(`it has none of the fields that the model reads: ${textFields.join(', ')}`);
+  if (!isThere) reader.skip(`it has none of the fields that the model reads: ${textFields.join(', ')}`);
   return isThere;
 }
 

@@ -1,6 +1,6 @@
 import { type Vector, weigh } from '../../../shared/classifier/features.ts';
 import { bestClass, createScorer } from '../../../shared/classifier/naive-bayes.ts';
-import { learn } from './learn.ts';
+import { fit } from './fit.ts';
 
 const MAX_ROWS = 20_000;
 
@@ -9,7 +9,7 @@ export type Folds = number[][][];
 
 /**
  * Cuts each class into runs of neighbouring rows. Neighbours are often near copies, such as a message and its replies,
- * and with one on each side the settings that learn by heart would win. Large sets are thinned evenly.
+ * and with one on each side the settings that overfit would win. Large sets are thinned evenly.
  */
 export function makeFolds(byClass: number[][], count: number): Folds {
   const step = Math.ceil(byClass.reduce((sum, rows) => sum + rows.length, 0) / MAX_ROWS);
@@ -34,12 +34,10 @@ export function crossValidate(
   for (const held of folds) {
     const others = folds.filter((fold) => fold !== held);
     const rest = held.map((_, label) => others.flatMap((fold) => fold[label]));
-    const learned = learn(rest, cached, used, useIdf);
-    const tests = held.flatMap((rows, label) =>
-      rows.map((row) => ({ label, vector: weigh(cached(row), learned.idf) })),
-    );
+    const fitted = fit(rest, cached, used, useIdf);
+    const tests = held.flatMap((rows, label) => rows.map((row) => ({ label, vector: weigh(cached(row), fitted.idf) })));
     for (const [at, smoothing] of smoothings.entries()) {
-      const score = createScorer(learned, smoothing);
+      const score = createScorer(fitted, smoothing);
       right[at] += tests.filter(({ label, vector }) => bestClass(score(vector)) === label).length;
     }
   }

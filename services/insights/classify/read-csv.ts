@@ -3,7 +3,7 @@ import { CsvError, parse } from 'csv-parse';
 import { CrawldexError } from '../../../shared/errors/errors.ts';
 import { nameOfPath, placeOfLine } from '../../../shared/text-files/problem.ts';
 import { type Line, MAX_LINE_BYTES } from '../../../shared/text-files/read-lines.ts';
-import type { LineBatches, RowEntry } from './read-rows.ts';
+import type { LineBatches, RowOrProblem } from './read-rows.ts';
 
 const DELIMITERS = [',', '\t', ';', '|'];
 /** Spreadsheets often have a title and notes above the header. */
@@ -15,14 +15,14 @@ export async function* csvRows(
   sample: Line[],
   path: string,
   fields: string[],
-): AsyncIterable<RowEntry> {
+): AsyncIterable<RowOrProblem> {
   const { line, delimiter, isNamed } = findHeader(sample, fields);
   const isNumbered = !isNamed && fields.some((field) => /^\d+$/.test(field));
   // Tab-separated files are often written with no quoting at all, and a text may start with a quotation mark.
   const tabs = (text: string) => text.split('\t').length;
   const isPlain =
     delimiter === '\t' && sample.every(({ text, number }) => number < line.number || tabs(text) === tabs(line.text));
-  // The parser runs ahead of the loop below, so it notes the lines itself.
+  // The parser runs ahead of the loop below, so it records the line numbers itself.
   let nextLine = line.number;
   const firstLines = new WeakMap<string[], number>();
   const parser = parse({

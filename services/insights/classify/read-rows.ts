@@ -3,14 +3,14 @@ import { type Problem, placeOfLine } from '../../../shared/text-files/problem.ts
 import { parseJsonLines } from '../../../shared/text-files/read-json-lines.ts';
 import { type BadLine, type Line, scanFile } from '../../../shared/text-files/read-lines.ts';
 
-export type RowEntry = { row: Row; place: string } | Problem;
+export type RowOrProblem = { row: Row; place: string } | Problem;
 export type LineBatches = AsyncIterable<(Line | BadLine)[]>;
 
 const JSON_START = /^\s*(?:\{|\[\s*(?:\{|\]|$))/;
 const COMMENT_OR_BLANK = /^\s*(?:#|\/\/|$)/;
 
 /** The rows of JSON Lines, a JSON array or CSV, told apart by content. `fields` help to find a CSV file's header. */
-export async function* readRows(path: string, fields: string[], encoding?: string): AsyncIterable<RowEntry> {
+export async function* readRows(path: string, fields: string[], encoding?: string): AsyncIterable<RowOrProblem> {
   const batches = scanFile(path, { encoding })[Symbol.asyncIterator]();
   try {
     const start: (Line | BadLine)[][] = [];
@@ -34,7 +34,7 @@ export async function* readRows(path: string, fields: string[], encoding?: strin
   }
 }
 
-async function* jsonRows(batches: LineBatches, path: string): AsyncIterable<RowEntry> {
+async function* jsonRows(batches: LineBatches, path: string): AsyncIterable<RowOrProblem> {
   for await (const entries of parseJsonLines(batches, path)) {
     for (const entry of entries) {
       if ('problem' in entry) yield entry.problem;

@@ -5,9 +5,9 @@ import { fieldText } from '../../../shared/classifier/row-fields.ts';
 import { UsageError } from '../../../shared/errors/errors.ts';
 import type { Problem } from '../../../shared/text-files/problem.ts';
 import { crossValidate, makeFolds } from './cross-validate.ts';
+import { fit } from './fit.ts';
 import { completeGrid, type Grid } from './grid.ts';
-import { learn } from './learn.ts';
-import { checkLabelCount, type RowOptions, RowReader, type RowSource } from './rows.ts';
+import { checkLabelCount, type RowOptions, RowReader, type RowSource } from './row-reader.ts';
 import { TokenStore } from './token-store.ts';
 
 export interface TrainOptions extends RowOptions, Partial<Grid> {
@@ -79,9 +79,9 @@ export async function trainClassifier(source: RowSource, options: TrainOptions):
       smoothing,
       labels,
     },
-    learned: learn(byClass, vectorsFor(best), features, best.weighting === 'tfidf'),
+    fitted: fit(byClass, vectorsFor(best), features, best.weighting === 'tfidf'),
   });
-  return { model, rows: byClass.flat().length, ...reader.leftOut, labels, trials };
+  return { model, rows: byClass.flat().length, ...reader.skipped, labels, trials };
 }
 
 function combinationsOf(grid: Grid): Omit<Trial, 'smoothing' | 'accuracy'>[] {
@@ -104,7 +104,7 @@ async function readExamples(source: RowSource, options: TrainOptions, grid: Grid
   for await (const { row, label } of reader.labelled(labelField)) {
     const texts = fields.map((field) => fieldText(row, field) ?? '');
     if (!texts.some((text) => /\S/.test(text))) {
-      reader.leaveOut(`it has no text in ${fields.join(' or ')}`);
+      reader.skip(`it has no text in ${fields.join(' or ')}`);
       continue;
     }
     for (const [at, store] of stores.entries()) store.add(counters[at](texts));

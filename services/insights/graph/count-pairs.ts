@@ -97,11 +97,11 @@ class PartnerCounter {
   partnersOf(a: number, lowest: number): Uint32Array {
     this.#dropBelow(MAX_NODES + 1);
     const targets = this.#rarestFirst(a);
-    const finders = targets.length - (this.#min - 1);
-    for (let at = 0; at < finders; at++) this.#findThrough(targets[at] % MAX_NODES, lowest);
+    const rareTargets = targets.length - (this.#min - 1);
+    for (let at = 0; at < rareTargets; at++) this.#findThrough(targets[at] % MAX_NODES, lowest);
     this.counts[a] = 0;
     this.#dropBelow(1);
-    for (let at = finders; at < targets.length && this.#size > 0; at++) {
+    for (let at = rareTargets; at < targets.length && this.#size > 0; at++) {
       this.#checkAgainst(targets[at] % MAX_NODES, lowest);
       this.#dropBelow(this.#min - (targets.length - at - 1));
     }

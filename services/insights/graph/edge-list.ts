@@ -1,5 +1,5 @@
-import { detached } from '../../../shared/analysis/term-table.ts';
 import { UsageError } from '../../../shared/errors/errors.ts';
+import { copyString } from '../../../shared/runtime/bytes.ts';
 import { MAX_NODES, sharedArray } from './graph.ts';
 
 const MAX_EDGES = 2_000_000_000;
@@ -30,7 +30,7 @@ export class EdgeList {
     let node = this.#byName.get(name);
     if (node !== undefined) return node;
     if (SMALL_NUMBER.test(name) && Number(name) < DIRECT_NUMBERS) return this.numberedNode(Number(name));
-    node = this.#addName(detached(name));
+    node = this.#addName(copyString(name));
     this.#byName.set(this.#names[node], node);
     return node;
   }

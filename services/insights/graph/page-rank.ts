@@ -34,15 +34,15 @@ function pageRank({ outgoing, incoming }: Graph): Float64Array {
   const { offsets, nodes } = incoming;
   // The change shrinks by DAMPING or more in each round, so there are at most about 130.
   for (let change = 1; change > TOLERANCE; ) {
-    let stranded = 0;
+    let dangling = 0;
     for (let page = 0; page < pages; page++) {
       const links = degree(outgoing, page);
-      if (links === 0) stranded += ranks[page];
+      if (links === 0) dangling += ranks[page];
       else perLink[page] = ranks[page] / links;
     }
     change = 0;
     for (let page = 0; page < pages; page++) {
-      let received = stranded / pages;
+      let received = dangling / pages;
       for (let edge = offsets[page]; edge < offsets[page + 1]; edge++) received += perLink[nodes[edge]];
       const rank = (1 - DAMPING) / pages + DAMPING * received;
       change += Math.abs(rank - ranks[page]);

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { CrawldexError } from '../../../shared/errors/errors.ts';
 import type { ObjectStore } from '../../../shared/objects/object-store.ts';
+import { asBuffer } from '../../../shared/runtime/bytes.ts';
 import type { PairFilter } from './count-pairs.ts';
 import { type Adjacency, sharedArray } from './graph.ts';
 
@@ -41,7 +42,7 @@ export class RunStore {
   }
 
   putBatch(partition: number, batch: number, triples: Uint32Array): Promise<void> {
-    return this.#put(`pairs/${partition}-${batch}`, bytesOf(triples));
+    return this.#put(`pairs/${partition}-${batch}`, asBuffer(triples));
   }
 
   async getBatch(partition: number, batch: number): Promise<Uint32Array> {
@@ -103,10 +104,6 @@ export async function removeAbandonedRuns(objects: ObjectStore): Promise<void> {
 
 function partsOf(array: Uint32Array): Uint8Array[] {
   return Array.from({ length: Math.ceil(array.length / PART_NUMBERS) }, (_, at) =>
-    bytesOf(array.subarray(at * PART_NUMBERS, (at + 1) * PART_NUMBERS)),
+    asBuffer(array.subarray(at * PART_NUMBERS, (at + 1) * PART_NUMBERS)),
   );
-}
-
-function bytesOf({ buffer, byteOffset, byteLength }: Uint32Array): Uint8Array {
-  return new Uint8Array(buffer, byteOffset, byteLength);
 }

@@ -1,3 +1,5 @@
+import { unquote } from '../../../shared/text-files/cells.ts';
+
 /** Parts a line of a graph file into names. An empty cell gives an empty name. */
 export type Splitter = (line: string) => string[];
 
@@ -23,7 +25,7 @@ export function isData(line: string): boolean {
 
 /** Chooses by the first lines of the file. */
 export function edgeSplitter(sample: string[]): Splitter {
-  if (sample.every((line) => line.includes('->'))) return (line) => line.split('->').map(unquote);
+  if (sample.every((line) => line.includes('->'))) return (line) => line.split('->').map(nameOf);
   // NetworkX writes each edge's attributes in braces.
   const bare = (line: string) => (line.endsWith('}') ? line.replace(/\s\{.*/, '') : line);
   const split = splitterFor(sample.map(bare), 0.5);
@@ -47,7 +49,7 @@ export function adjacencySplitter(sample: string[]): Splitter {
   const split = splitterFor(sample.map(rest), 0);
   return (line) => {
     const match = head.exec(line);
-    return match ? [unquote(match[1] ?? match[2]), ...split(rest(line))] : split(line);
+    return match ? [nameOf(match[1] ?? match[2]), ...split(rest(line))] : split(line);
   };
 }
 
@@ -66,14 +68,13 @@ function splitterFor(sample: string[], share: number): Splitter {
 function splitterAt(separator: string): Splitter {
   const cell = new RegExp(`(?:^|[${separator}])( *"(?:[^"]|"")*" *(?=[${separator}]|$)|[^${separator}]*)`, 'g');
   return (line) =>
-    (line.includes('"') ? Array.from(line.matchAll(cell), (match) => match[1]) : line.split(separator)).map(unquote);
+    (line.includes('"') ? Array.from(line.matchAll(cell), (match) => match[1]) : line.split(separator)).map(nameOf);
 }
 
 function splitAtSpaces(line: string): string[] {
-  return line.includes('"') ? (line.match(/"[^"]*"(?!\S)|\S+/g) ?? []).map(unquote) : line.trim().split(/\s+/);
+  return line.includes('"') ? (line.match(/"[^"]*"(?!\S)|\S+/g) ?? []).map(nameOf) : line.trim().split(/\s+/);
 }
 
-function unquote(cell: string): string {
-  const name = cell.trim();
-  return name.length > 1 && name[0] === '"' && name.endsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name;
+function nameOf(cell: string): string {
+  return unquote(cell.trim());
 }

@@ -1,4 +1,4 @@
-import { createChineseCutter } from '../../../shared/analysis/jieba.ts';
+import { createChineseSegmenter } from '../../../shared/analysis/jieba.ts';
 
 export interface KeywordOptions {
   /** Lines of a jieba dictionary: a word, then maybe a frequency and a tag. */
@@ -17,10 +17,12 @@ const OTHER_UNSPACED = /[\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{s
 const JIEBA_OR_OTHER = /[\p{sc=Han}\w.+#]+|[^\p{sc=Han}\w.+#]+/gu;
 
 /** Keywords are words as people typed them, in lower case and not stemmed. Chinese is cut by jieba's search mode. */
-export function createKeywordCutter(options: KeywordOptions): (query: string) => string[] {
-  const cutChinese = createChineseCutter(options.userDictionary?.map(fold));
-  const dropped = new Set(options.drop?.map(fold));
-  const replacements = new Map(Object.entries(options.replace ?? {}).map(([from, to]) => [fold(from), fold(to)]));
+export function createKeywordTokenizer(options: KeywordOptions): (query: string) => string[] {
+  const segmentChinese = createChineseSegmenter(options.userDictionary?.map(normalize));
+  const dropped = new Set(options.drop?.map(normalize));
+  const replacements = new Map(
+    Object.entries(options.replace ?? {}).map(([from, to]) => [normalize(from), normalize(to)]),
+  );
   let segmenter: Intl.Segmenter | undefined;
 
   function cut(run: string): string | string[] {
@@ -30,18 +32,18 @@ export function createKeywordCutter(options: KeywordOptions): (query: string) =>
     }
     if (!HAN.test(run)) return run;
     return (run.match(JIEBA_OR_OTHER) ?? []).flatMap((part) =>
-      HAN.test(part) ? cutChinese(part, 'search').map(({ word }) => word) : part,
+      HAN.test(part) ? segmentChinese(part, 'search').map(({ word }) => word) : part,
     );
   }
 
   return (query) =>
-    (fold(query).match(WORD) ?? [])
+    (normalize(query).match(WORD) ?? [])
       .flatMap(cut)
       .filter((word) => !dropped.has(word))
       .map((word) => replacements.get(word) ?? word)
       .filter((word) => word !== '' && !dropped.has(word));
 }
 
-function fold(text: string): string {
+function normalize(text: string): string {
   return text.trim().normalize('NFKC').toLowerCase();
 }

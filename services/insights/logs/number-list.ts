@@ -1,19 +1,19 @@
-const PAGE_BITS = 14;
-const PAGE_MASK = (1 << PAGE_BITS) - 1;
+const BLOCK_BITS = 14;
+const BLOCK_MASK = (1 << BLOCK_BITS) - 1;
 
-/** Unsigned 32-bit numbers in pages, so that growing copies nothing. A place that was never set holds 0. */
+/** Unsigned 32-bit numbers in blocks, so that growing copies nothing. A place that was never set holds 0. */
 export class NumberList {
   length = 0;
-  readonly #pages: Uint32Array[] = [];
+  readonly #blocks: Uint32Array[] = [];
 
   get(at: number): number {
-    return at < this.length ? this.#pages[at >>> PAGE_BITS][at & PAGE_MASK] : 0;
+    return at < this.length ? this.#blocks[at >>> BLOCK_BITS][at & BLOCK_MASK] : 0;
   }
 
   add(at: number, amount: number): void {
-    while (this.#pages.length <= at >>> PAGE_BITS) this.#pages.push(new Uint32Array(PAGE_MASK + 1));
+    while (this.#blocks.length <= at >>> BLOCK_BITS) this.#blocks.push(new Uint32Array(BLOCK_MASK + 1));
     if (at >= this.length) this.length = at + 1;
-    this.#pages[at >>> PAGE_BITS][at & PAGE_MASK] += amount;
+    this.#blocks[at >>> BLOCK_BITS][at & BLOCK_MASK] += amount;
   }
 
   push(value: number): void {

@@ -1,7 +1,8 @@
 import { isAscii, isUtf8 } from 'node:buffer';
+import { unquote } from '../../../shared/text-files/cells.ts';
+import { certainCharset, splitByteLines } from '../../../shared/text-files/certain-charset.ts';
 import { openFile } from '../../../shared/text-files/open-file.ts';
 import { type BadLine, type Line, scanLines } from '../../../shared/text-files/read-lines.ts';
-import { safeCharset, splitByteLines } from '../../../shared/text-files/safe-charset.ts';
 import { asTextBytes } from '../../../shared/text-files/text-bytes.ts';
 import { MAX_STRING_CHARS } from './string-table.ts';
 
@@ -37,7 +38,7 @@ function charsetOf(sample: Buffer): string | undefined {
   const lines = splitByteLines(sample).filter((line) => !isAscii(line));
   if (lines.length === 0) return undefined;
   if (lines.filter((line) => isUtf8(line)).length > lines.length / 2) return 'utf-8';
-  return (lines.length >= MIN_LINES_TO_DETECT && safeCharset(sample)) || 'gbk';
+  return (lines.length >= MIN_LINES_TO_DETECT && certainCharset(sample)) || 'gbk';
 }
 
 function isRow(line: Line | BadLine): boolean {
@@ -74,10 +75,6 @@ function hourOf(time: string): number | undefined {
   const hour = Number(match?.[1] ?? match?.[2]);
   if (!match?.[3]) return hour < 24 ? hour : undefined;
   return hour <= 12 ? (hour % 12) + (match[3].toUpperCase() === 'P' ? 12 : 0) : undefined;
-}
-
-function unquote(cell: string): string {
-  return /^".*"$/s.test(cell) ? cell.slice(1, -1).replaceAll('""', '"') : cell;
 }
 
 function quote(cell: string): string {

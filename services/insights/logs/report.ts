@@ -2,7 +2,7 @@ import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
 import type { QueryLog } from '../../../shared/query-log/query-log.ts';
 import { RecentSearches } from '../../../shared/query-log/recent-searches.ts';
 import { nameOfPath, type Problem, placeOfLine } from '../../../shared/text-files/problem.ts';
-import { LeftOut } from '../left-out.ts';
+import { SkippedRows } from '../skipped-rows.ts';
 import type { KeywordOptions } from './keywords.ts';
 import { NumberList } from './number-list.ts';
 import { readSogouLog } from './read-sogou.ts';
@@ -41,7 +41,7 @@ export interface LogReport {
 /** A log that has been read. Its lists can be streamed at any length. */
 export interface CountedLog {
   tally: SearchTally;
-  leftOut: LeftOut;
+  skipped: SkippedRows;
   noHits: NumberList;
   noClicks: NumberList;
 }
@@ -83,10 +83,10 @@ export async function countQueryLog(log: Pick<QueryLog, 'entries'>, options: Log
 
 export async function countLogFile(path: string, options: LogReportOptions): Promise<CountedLog> {
   const counted = startCounting(options);
-  const { tally, leftOut } = counted;
+  const { tally, skipped } = counted;
   for await (const rows of readSogouLog(path, options.encoding)) {
     for (const row of rows) {
-      if ('reason' in row) leftOut.add({ place: placeOfLine(path, row.number), reason: row.reason });
+      if ('reason' in row) skipped.add({ place: placeOfLine(path, row.number), reason: row.reason });
       else {
         tally.addSearch(row.user, row.query, row.hour);
         tally.addClick(row.rank);
@@ -94,18 +94,18 @@ export async function countLogFile(path: string, options: LogReportOptions): Pro
     }
     options.onProgress?.(tally.rows);
   }
-  if (tally.rows === 0 && leftOut.badRows > 0) {
-    throw new CrawldexError(`No row of ${nameOfPath(path)} is in the SogouQ format${leftOut.describeFirst()}`);
+  if (tally.rows === 0 && skipped.badRows > 0) {
+    throw new CrawldexError(`No row of ${nameOfPath(path)} is in the SogouQ format${skipped.describeFirst()}`);
   }
   return counted;
 }
 
-export function summarize({ tally, leftOut, noHits, noClicks }: CountedLog, top = DEFAULT_TOP): LogReport {
+export function summarize({ tally, skipped, noHits, noClicks }: CountedLog, top = DEFAULT_TOP): LogReport {
   return {
     rows: tally.rows,
     users: tally.users,
-    badRows: leftOut.badRows,
-    problems: leftOut.problems,
+    badRows: skipped.badRows,
+    problems: skipped.problems,
     queries: [...tally.queries(top)],
     keywords: [...tally.keywords(top)],
     userKeywords: [...tally.userKeywords(top)],
@@ -119,5 +119,5 @@ export function summarize({ tally, leftOut, noHits, noClicks }: CountedLog, top 
 function startCounting({ top = DEFAULT_TOP, ...options }: LogReportOptions): CountedLog {
   if (!Number.isInteger(top) || top < 1) throw new UsageError(`top must be a whole number from 1, not ${top}`);
   const tally = new SearchTally(options);
-  return { tally, leftOut: new LeftOut(), noHits: new NumberList(), noClicks: new NumberList() };
+  return { tally, skipped: new SkippedRows(), noHits: new NumberList(), noClicks: new NumberList() };
 }

@@ -3,9 +3,9 @@ import { UsageError } from '../../../shared/errors/errors.ts';
 import { NumberList } from './number-list.ts';
 
 export const MAX_STRING_CHARS = 4096;
-const PAGE_BITS = 18;
-const PAGE_BYTES = 1 << PAGE_BITS;
-const MAX_PAGES = 2 ** (32 - PAGE_BITS);
+const BLOCK_BITS = 18;
+const BLOCK_BYTES = 1 << BLOCK_BITS;
+const MAX_BLOCKS = 2 ** (32 - BLOCK_BITS);
 const LENGTH_BYTES = 2;
 const MAX_LOAD = 0.7;
 
@@ -14,9 +14,9 @@ const MAX_LOAD = 0.7;
  * a third of the memory that a Map of millions would take.
  */
 export class StringTable {
-  readonly #pages = [Buffer.allocUnsafeSlow(PAGE_BYTES)];
+  readonly #blocks = [Buffer.allocUnsafeSlow(BLOCK_BYTES)];
   #used = 0;
-  /** Each string's page and offset, where its length comes before its bytes. */
+  /** Each string's block and offset, where its length comes before its bytes. */
   readonly #places = new NumberList();
   /** An open-addressed hash table of ids plus one. */
   #slots = new Uint32Array(1024);
@@ -31,12 +31,12 @@ export class StringTable {
 
   /** The text has at most MAX_STRING_CHARS characters. */
   idOf(text: string): number {
-    if (this.#used + LENGTH_BYTES + 3 * text.length > PAGE_BYTES) this.#addPage();
+    if (this.#used + LENGTH_BYTES + 3 * text.length > BLOCK_BYTES) this.#addBlock();
     // It is written at once, and kept only if it is new.
-    const page = this.#pages[this.#pages.length - 1];
-    const length = page.write(text, this.#used + LENGTH_BYTES);
-    page.writeUInt16LE(length, this.#used);
-    const place = (this.#pages.length - 1) * PAGE_BYTES + this.#used;
+    const block = this.#blocks[this.#blocks.length - 1];
+    const length = block.write(text, this.#used + LENGTH_BYTES);
+    block.writeUInt16LE(length, this.#used);
+    const place = (this.#blocks.length - 1) * BLOCK_BYTES + this.#used;
     const mask = this.#slots.length - 1;
     const hash = this.#hash(place);
     let slot = hash & mask;
@@ -54,34 +54,34 @@ export class StringTable {
 
   textOf(id: number): string {
     const place = this.#places.get(id);
-    const [page, at] = [this.#pages[place >>> PAGE_BITS], place % PAGE_BYTES];
-    return page.toString('utf8', at + LENGTH_BYTES, at + LENGTH_BYTES + page.readUInt16LE(at));
+    const [block, at] = [this.#blocks[place >>> BLOCK_BITS], place % BLOCK_BYTES];
+    return block.toString('utf8', at + LENGTH_BYTES, at + LENGTH_BYTES + block.readUInt16LE(at));
   }
 
-  #addPage(): void {
-    if (this.#pages.length === MAX_PAGES) throw new UsageError('The log has over 4 GB of distinct users or queries');
-    this.#pages.push(Buffer.allocUnsafeSlow(PAGE_BYTES));
+  #addBlock(): void {
+    if (this.#blocks.length === MAX_BLOCKS) throw new UsageError('The log has over 4 GB of distinct users or queries');
+    this.#blocks.push(Buffer.allocUnsafeSlow(BLOCK_BYTES));
     this.#used = 0;
   }
 
   #hash(place: number): number {
-    const page = this.#pages[place >>> PAGE_BITS];
-    let at = place % PAGE_BYTES;
+    const block = this.#blocks[place >>> BLOCK_BITS];
+    let at = place % BLOCK_BYTES;
     let hash = this.#seed;
-    for (const end = at + LENGTH_BYTES + page.readUInt16LE(at); at < end; at++) {
-      hash = Math.imul(hash ^ page[at], 0x9e3779b1);
+    for (const end = at + LENGTH_BYTES + block.readUInt16LE(at); at < end; at++) {
+      hash = Math.imul(hash ^ block[at], 0x9e3779b1);
       hash ^= hash >>> 15;
     }
     return hash;
   }
 
   #areEqual(place: number, otherPlace: number): boolean {
-    const page = this.#pages[place >>> PAGE_BITS];
-    const otherPage = this.#pages[otherPlace >>> PAGE_BITS];
-    let at = place % PAGE_BYTES;
-    let otherAt = otherPlace % PAGE_BYTES;
-    const end = at + LENGTH_BYTES + page.readUInt16LE(at);
-    while (at < end) if (page[at++] !== otherPage[otherAt++]) return false;
+    const block = this.#blocks[place >>> BLOCK_BITS];
+    const otherBlock = this.#blocks[otherPlace >>> BLOCK_BITS];
+    let at = place % BLOCK_BYTES;
+    let otherAt = otherPlace % BLOCK_BYTES;
+    const end = at + LENGTH_BYTES + block.readUInt16LE(at);
+    while (at < end) if (block[at++] !== otherBlock[otherAt++]) return false;
     return true;
   }
 

@@ -1,4 +1,4 @@
-import { createKeywordCutter, type KeywordOptions } from './keywords.ts';
+import { createKeywordTokenizer, type KeywordOptions } from './keywords.ts';
 import { NumberList } from './number-list.ts';
 import { MAX_STRING_CHARS, StringTable } from './string-table.ts';
 
@@ -27,7 +27,7 @@ export class SearchTally {
   readonly #ranks = new Map<number, number>();
 
   constructor(options: KeywordOptions) {
-    this.#cut = createKeywordCutter(options);
+    this.#cut = createKeywordTokenizer(options);
   }
 
   get rows(): number {

@@ -33,7 +33,7 @@ const RULES: readonly (readonly [RegExp, number])[] = [
 export const kinds = new Uint8Array(0x110000);
 kinds[0] = SEPARATOR;
 
-function classify(codePoint: number): number {
+function lookUpKind(codePoint: number): number {
   if (codePoint >= 0xd800 && codePoint <= 0xdfff) return SEPARATOR;
   const character = String.fromCodePoint(codePoint);
   const kind = RULES.find(([pattern]) => pattern.test(character))?.[1] ?? SEPARATOR;
@@ -51,7 +51,7 @@ export function kindAt(text: string, at: number): number {
 function uncommonKindAt(text: string, at: number): number {
   const endsPair = at > 0 && (text.codePointAt(at - 1) as number) > 0xffff;
   const codePoint = text.codePointAt(endsPair ? at - 1 : at) as number;
-  return kinds[codePoint] || classify(codePoint);
+  return kinds[codePoint] || lookUpKind(codePoint);
 }
 
 /** Where the character at `at` ends, with its marks. */

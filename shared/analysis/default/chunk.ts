@@ -51,8 +51,8 @@ function tokenOf(role: ChunkToken['role'], text: string, start: number, position
   return { role, text, position, start, end: start + text.length };
 }
 
-/** What is stemmed of a token: a name loses its separators, so that e-mail is a form of email. */
-export function spellingOf(text: string): string {
+/** A name is stemmed without its separators, so that e-mail matches email. */
+export function withoutSeparators(text: string): string {
   // With underscores at its edge, a name is not a form of the word between them: __init__ and init differ.
   return SIMPLE.test(text) || /^[_＿]|[_＿]$/.test(text) ? text : text.replace(SEPARATORS, '');
 }

@@ -1,10 +1,10 @@
 import type { AnalyzedToken, FieldAnalyzer } from '../field-analyzer.ts';
-import type { ChineseCutter, JiebaMode } from '../jieba.ts';
+import type { ChineseSegmenter, JiebaMode } from '../jieba.ts';
 import type { TermTable } from '../term-table.ts';
 import type { QueryTerm, QueryWord, TokenSink } from '../types.ts';
 import { chunkEnd, runEnd } from './boundaries.ts';
 import { characterEnd, kindAt, SYMBOL, UNDERSCORE, UNSPACED } from './characters.ts';
-import { type ChunkToken, spellingOf, splitChunk } from './chunk.ts';
+import { type ChunkToken, splitChunk, withoutSeparators } from './chunk.ts';
 import { fold, formOf } from './fold.ts';
 import { functionWordsOf } from './function-words.ts';
 import { Scanner } from './scanner.ts';
@@ -13,7 +13,7 @@ import { UnspacedText } from './unspaced.ts';
 
 interface Options {
   stemming: boolean;
-  cutChinese: ChineseCutter;
+  segmentChinese: ChineseSegmenter;
   jiebaMode: JiebaMode;
 }
 
@@ -29,10 +29,10 @@ export class DefaultAnalyzer implements FieldAnalyzer {
   readonly #queryStems = new Map<string, string[]>();
   #last: { lang: string; scanner: Scanner; withJieba: boolean } | undefined;
 
-  constructor(terms: TermTable, { stemming, cutChinese, jiebaMode }: Options) {
+  constructor(terms: TermTable, { stemming, segmentChinese, jiebaMode }: Options) {
     this.#terms = terms;
     this.#stemming = stemming;
-    this.#unspaced = new UnspacedText(terms, cutChinese, jiebaMode);
+    this.#unspaced = new UnspacedText(terms, segmentChinese, jiebaMode);
   }
 
   scan(text: string, lang: string, sink: TokenSink): number {
@@ -108,7 +108,7 @@ export class DefaultAnalyzer implements FieldAnalyzer {
   /** A name is read whole, or as its words in a row. Humps are not read, so letter case changes no result. */
   #chunkWord(chunk: string, stemmers: readonly string[]): Omit<QueryWord, 'common' | 'position'> | undefined {
     const termOf = ({ text, position }: ChunkToken): QueryTerm => {
-      return { form: formOf(text), stems: this.#stemsOf(spellingOf(text), stemmers), offset: position };
+      return { form: formOf(text), stems: this.#stemsOf(withoutSeparators(text), stemmers), offset: position };
     };
     const tokens = splitChunk(chunk);
     const words = tokens.filter((token) => token.role === 'word');

@@ -47,14 +47,14 @@ export function fold(text: string): string {
 }
 
 /** Cuts a form to the limit, between code points. */
-export function clipped(form: string, limit = MAX_FORM_LENGTH): string {
+export function truncate(form: string, limit = MAX_FORM_LENGTH): string {
   if (form.length <= limit) return form;
   return form.slice(0, (form.codePointAt(limit - 1) as number) > 0xffff ? limit - 1 : limit);
 }
 
 /** The form of a word. It is empty if nothing of the word can be seen. */
 export function formOf(word: string): string {
-  if (ASCII.test(word)) return clipped(word).toLowerCase();
+  if (ASCII.test(word)) return truncate(word).toLowerCase();
   // Normalising is quadratic in a run of marks, so what cannot count is cut off first.
-  return clipped(fold(clipped(word, 4 * MAX_FORM_LENGTH)).replaceAll(' ', ''));
+  return truncate(fold(truncate(word, 4 * MAX_FORM_LENGTH)).replaceAll(' ', ''));
 }

@@ -1,15 +1,16 @@
 import { endianness } from 'node:os';
-import { detached, type TermTable } from '../term-table.ts';
+import { copyString } from '../../runtime/bytes.ts';
+import type { TermTable } from '../term-table.ts';
 import type { Term, TokenSink } from '../types.ts';
 import { chunkEnd, runEnd } from './boundaries.ts';
 import { characterEnd, kindAt, kinds, MARK, SHARP, SYMBOL, UNDERSCORE, UNSPACED } from './characters.ts';
-import { spellingOf, splitChunk } from './chunk.ts';
+import { splitChunk, withoutSeparators } from './chunk.ts';
 import { formOf } from './fold.ts';
 import { HASH_SEED, hashStep, SliceCache } from './slice-cache.ts';
 import { stemOf } from './stems.ts';
 import type { UnspacedText } from './unspaced.ts';
 
-interface ReadyToken {
+interface CachedToken {
   term: Term;
   position: number;
   start: number;
@@ -18,28 +19,28 @@ interface ReadyToken {
 }
 
 /** Most chunks are one plain word, which is kept as its bare term. */
-type ReadyChunk = Term | ReadyToken[];
+type CachedChunk = Term | CachedToken[];
 
 const IS_BIG_ENDIAN = endianness() === 'BE';
 const SPARE_LENGTH = 1 << 18;
-/** It is taken away while in use, since a sink may scan too. */
-let spare: ReturnType<typeof codeBuffer> | undefined;
+/** Reused between scans. It is undefined during one, since a sink may start another. */
+let spareBuffer: ReturnType<typeof codeBuffer> | undefined;
 
 function codeBuffer(length: number) {
   const codes = new Uint16Array(length);
   return { codes, bytes: Buffer.from(codes.buffer) };
 }
 
-/** Turns text into tokens with one stemmer for Latin letters. Each distinct chunk is split once, and word stemmed once. */
+/** Turns text into tokens with one stemmer for Latin letters. Each distinct chunk is split and stemmed only once. */
 export class Scanner {
-  readonly #chunks: SliceCache<ReadyChunk>;
+  readonly #chunks: SliceCache<CachedChunk>;
   readonly #unspaced: UnspacedText;
 
   constructor(terms: TermTable, unspaced: UnspacedText, latinStemmer: string | undefined) {
     this.#unspaced = unspaced;
     const words = new SliceCache((text) => {
-      const word = detached(text);
-      return terms.termOf(formOf(word), stemOf(spellingOf(word), latinStemmer));
+      const word = copyString(text);
+      return terms.termOf(formOf(word), stemOf(withoutSeparators(word), latinStemmer));
     });
     this.#chunks = new SliceCache((chunk) => {
       const tokens = splitChunk(chunk).map(({ role, position, start, end }) => {
@@ -52,13 +53,14 @@ export class Scanner {
 
   scan(text: string, withJieba: boolean, sink: TokenSink): number {
     // The loop reads a typed array faster than any of V8's kinds of string. A zero after the text ends its last word.
-    const buffer = spare && text.length < SPARE_LENGTH ? spare : codeBuffer(Math.max(text.length + 1, SPARE_LENGTH));
-    spare = undefined;
+    const buffer =
+      spareBuffer && text.length < SPARE_LENGTH ? spareBuffer : codeBuffer(Math.max(text.length + 1, SPARE_LENGTH));
+    spareBuffer = undefined;
     buffer.bytes.write(text, 'utf16le');
     if (IS_BIG_ENDIAN) buffer.bytes.subarray(0, 2 * text.length).swap16();
     buffer.codes[text.length] = 0;
     const end = this.#scanCodes(text, buffer.codes, withJieba, sink);
-    if (buffer.codes.length === SPARE_LENGTH) spare = buffer;
+    if (buffer.codes.length === SPARE_LENGTH) spareBuffer = buffer;
     return end;
   }
 
@@ -72,7 +74,7 @@ export class Scanner {
       const start = at;
       let code = codes[at] as number;
       let kind = known[code] || kindAt(text, at);
-      let ready: ReadyChunk;
+      let cached: CachedChunk;
       if (kind <= UNDERSCORE) {
         let hash = HASH_SEED;
         do {
@@ -83,26 +85,26 @@ export class Scanner {
         if (kind <= SHARP) {
           for (const end = chunkEnd(text, at); at < end; at++) hash = hashStep(hash, codes[at] as number);
         }
-        ready = chunks.find(codes, start, at, hash) ?? chunks.add(text.slice(start, at), hash);
+        cached = chunks.find(codes, start, at, hash) ?? chunks.add(text.slice(start, at), hash);
       } else if (kind === UNSPACED) {
         at = runEnd(text, start);
         position = this.#unspaced.scan(text, start, at, withJieba, position, sink);
         continue;
       } else if (kind === SYMBOL) {
         at = characterEnd(text, start);
-        ready = chunks.get(text, start, at);
+        cached = chunks.get(text, start, at);
       } else {
         at++;
         continue;
       }
-      if (Array.isArray(ready)) position = emit(ready, position, start, sink);
-      else sink(ready, position++, start, at, true);
+      if (Array.isArray(cached)) position = emit(cached, position, start, sink);
+      else sink(cached, position++, start, at, true);
     }
     return position;
   }
 }
 
-function emit(tokens: readonly ReadyToken[], position: number, start: number, sink: TokenSink): number {
+function emit(tokens: readonly CachedToken[], position: number, start: number, sink: TokenSink): number {
   let width = 0;
   for (const token of tokens) {
     sink(token.term, position + token.position, start + token.start, start + token.end, token.primary);

@@ -5,7 +5,7 @@ const MAX_ENTRIES = 1 << 19;
 const MAX_KEY_LENGTH = 256;
 const keyCodes = new Uint16Array(MAX_KEY_LENGTH);
 
-/** It differs between processes, so that no page can be written to collide. No result depends on it. */
+/** Random, so that a page cannot force hash collisions. No result depends on it. */
 export const HASH_SEED = (Math.random() * 2 ** 32) | 0;
 
 export function hashStep(hash: number, code: number): number {

@@ -1,5 +1,5 @@
 import { ALGORITHMS, stemmerOf } from '../stemmers.ts';
-import { ownStem } from '../term-table.ts';
+import { identityStem } from '../term-table.ts';
 import { formOf, lowerCase, withoutAccents } from './fold.ts';
 
 /** Each of these scripts has one stemmer, whatever the page's language. */
@@ -49,12 +49,12 @@ export function latinStemmerOf(lang: string): string {
 
 /** The stem of a word. With no `latinStemmer`, stemming is off. */
 export function stemOf(spelling: string, latinStemmer: string | undefined): string {
-  if (!latinStemmer || spelling.length > MAX_STEMMED_LENGTH) return ownStem(formOf(spelling));
+  if (!latinStemmer || spelling.length > MAX_STEMMED_LENGTH) return identityStem(formOf(spelling));
   const word = lowerCase(spelling);
   if (LATIN.test(word)) return stemIn(latinStemmer, word);
   const bare = withoutAccents(word);
   const code = BY_SCRIPT.find(([, script]) => script.test(bare))?.[0];
-  return code ? stemIn(code, bare) : ownStem(formOf(spelling));
+  return code ? stemIn(code, bare) : identityStem(formOf(spelling));
 }
 
 function stemIn(code: string, word: string): string {

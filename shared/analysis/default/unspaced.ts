@@ -1,7 +1,8 @@
 // Chinese, Japanese, Korean, Thai and their like. The index holds each character and each pair of neighbours, so any
 // run of characters is found. A segmenter only decides which runs a query asks for, and which long words rank higher.
-import type { ChineseCutter, Cut, JiebaMode } from '../jieba.ts';
-import { detached, ownStem, type TermTable } from '../term-table.ts';
+import { copyString } from '../../runtime/bytes.ts';
+import type { ChineseSegmenter, JiebaMode, JiebaToken } from '../jieba.ts';
+import { identityStem, type TermTable } from '../term-table.ts';
 import type { QueryTerm, QueryWord, Term, TokenSink } from '../types.ts';
 import { characterEnd } from './characters.ts';
 import { formOf } from './fold.ts';
@@ -16,15 +17,15 @@ let segmenter: Intl.Segmenter | undefined;
 
 export class UnspacedText {
   readonly #cache: SliceCache<Term>;
-  readonly #cutChinese: ChineseCutter;
+  readonly #segmentChinese: ChineseSegmenter;
   readonly #mode: JiebaMode;
 
-  constructor(terms: TermTable, cutChinese: ChineseCutter, mode: JiebaMode) {
-    this.#cutChinese = cutChinese;
+  constructor(terms: TermTable, segmentChinese: ChineseSegmenter, mode: JiebaMode) {
+    this.#segmentChinese = segmentChinese;
     this.#mode = mode;
     this.#cache = new SliceCache((slice) => {
-      const { form } = termAt(detached(slice), 0);
-      return terms.termOf(form, ownStem(form));
+      const { form } = termAt(copyString(slice), 0);
+      return terms.termOf(form, identityStem(form));
     });
   }
 
@@ -32,7 +33,7 @@ export class UnspacedText {
   scan(text: string, start: number, end: number, withJieba: boolean, first: number, sink: TokenSink): number {
     const cache = this.#cache;
     const run = text.slice(start, end);
-    const cuts = withJieba && run.length > 2 && CHINESE.test(run) ? this.#cutChinese(run, this.#mode) : [];
+    const cuts = withJieba && run.length > 2 && CHINESE.test(run) ? this.#segmentChinese(run, this.#mode) : [];
     let nextCut = 0;
     let position = first;
     for (let at = start, next = characterEnd(text, at); at < end; position++) {
@@ -83,7 +84,7 @@ export class UnspacedText {
 
   /** The forms of a run's words, for counting. */
   words(run: string, mayBeChinese: boolean): string[] {
-    if (mayBeChinese && CHINESE.test(run)) return this.#cutChinese(run, this.#mode).map((cut) => formOf(cut.word));
+    if (mayBeChinese && CHINESE.test(run)) return this.#segmentChinese(run, this.#mode).map((cut) => formOf(cut.word));
     return this.queryWords(run, 0, 0, false).map(({ start, end }) => formOf(run.slice(start, end)));
   }
 
@@ -91,9 +92,9 @@ export class UnspacedText {
     this.#cache.clear();
   }
 
-  #segment(run: string, characters: number, isChinese: boolean): Pick<Cut, 'end'>[] {
+  #segment(run: string, characters: number, isChinese: boolean): Pick<JiebaToken, 'end'>[] {
     if (characters <= 2 || KOREAN.test(run)) return [];
-    if (isChinese) return this.#cutChinese(run, 'precise');
+    if (isChinese) return this.#segmentChinese(run, 'precise');
     segmenter ??= new Intl.Segmenter('und', { granularity: 'word' });
     const cuts = [];
     for (let at = 0; at < run.length; at += SEGMENTER_WINDOW) {
@@ -108,7 +109,7 @@ export class UnspacedText {
 function termAt(characters: string, offset: number): QueryTerm {
   // A Hangul filler folds to nothing, and a form may not be empty.
   const form = formOf(characters) || '\ufffd';
-  return { form, stems: [ownStem(form)], offset };
+  return { form, stems: [identityStem(form)], offset };
 }
 
 function range(from: number, to: number): number[] {

@@ -1,9 +1,9 @@
 import { UsageError } from '../../errors/errors.ts';
-import type { CharFilter, Components, Edit } from './component.ts';
+import type { CharFilter, ComponentFactories, Edit } from './component.ts';
 import { stripHtml } from './html-strip.ts';
 import { javaReplacement } from './java-pattern.ts';
 
-export const CHAR_FILTERS: Components<CharFilter> = {
+export const CHAR_FILTERS: ComponentFactories<CharFilter> = {
   htmlstrip: {
     parameters: ['escapedTags'],
     create(parameters) {
@@ -24,14 +24,14 @@ export const CHAR_FILTERS: Components<CharFilter> = {
     parameters: ['pattern', 'replacement'],
     create(parameters) {
       const pattern = parameters.pattern('pattern');
-      return replacing(pattern, javaReplacement(parameters.string('replacement', ''), pattern));
+      return patternEdits(pattern, javaReplacement(parameters.string('replacement', ''), pattern));
     },
   },
 };
 
 const CONTROLS: Readonly<Record<string, string>> = { n: '\n', t: '\t', r: '\r', b: '\b', f: '\f' };
 
-export function replacing(pattern: RegExp, replace: (match: RegExpExecArray) => string): CharFilter {
+export function patternEdits(pattern: RegExp, replace: (match: RegExpExecArray) => string): CharFilter {
   return function* (text) {
     for (const match of text.matchAll(pattern)) {
       yield { start: match.index, end: match.index + match[0].length, replacement: replace(match) };
@@ -54,7 +54,7 @@ function mapping(lines: readonly string[]): CharFilter {
   if (replacements.size === 0) return () => [];
   const longestFirst = [...replacements.keys()].sort((a, b) => b.length - a.length);
   const pattern = new RegExp(longestFirst.map((key) => key.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')).join('|'), 'g');
-  return replacing(pattern, (match) => replacements.get(match[0]) ?? '');
+  return patternEdits(pattern, (match) => replacements.get(match[0]) ?? '');
 }
 
 export interface EditedText {

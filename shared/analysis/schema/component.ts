@@ -14,9 +14,9 @@ export interface Token {
 export interface TokenStream {
   tokens: Token[];
   /** Positions left empty after the last token. */
-  trailing: number;
+  finalIncrement: number;
   readonly textLength: number;
-  /** A query is not expanded again with what the index was expanded with. */
+  /** Filters skip in a query the expansions that the index holds already. */
   readonly forQuery: boolean;
 }
 
@@ -31,19 +31,19 @@ export type CharFilter = (text: string) => Iterable<Edit>;
 export type Tokenizer = (text: string) => Token[];
 export type TokenFilter = (stream: TokenStream) => void;
 
-export interface Component<Made> {
+export interface ComponentFactory<Product> {
   parameters: readonly string[];
-  create(parameters: Parameters): Made;
+  create(parameters: Parameters): Product;
 }
 
-export type Components<Made> = Readonly<Record<string, Component<Made>>>;
+export type ComponentFactories<Product> = Readonly<Record<string, ComponentFactory<Product>>>;
 export type ComponentSpec = { type: string } & Record<string, string | number | boolean | string[]>;
 
 /** As strings these name files, and as lists they hold the files' lines. */
 export const FILE_PARAMETERS = ['articles', 'mapping', 'protected', 'synonyms', 'userDictionary', 'words'];
 
 /** Runs `make`, and puts `place` before the message of what it refuses. */
-export function at<Made>(place: string, make: () => Made): Made {
+export function withPlace<Product>(place: string, make: () => Product): Product {
   try {
     return make();
   } catch (error) {
@@ -51,12 +51,16 @@ export function at<Made>(place: string, make: () => Made): Made {
   }
 }
 
-export function createComponent<Made>(kind: string, known: Components<Made>, spec: ComponentSpec): Made {
+export function createComponent<Product>(
+  kind: string,
+  known: ComponentFactories<Product>,
+  spec: ComponentSpec,
+): Product {
   // Solr's spelling, such as solr.StopFilterFactory, names the same thing.
   const type = spec.type.toLowerCase().replace(/^.*\.|(?:charfilter|tokenizer|filter)factory$/g, '');
   const component = Object.hasOwn(known, type) ? known[type] : undefined;
   if (!component) throw new UsageError(`unknown ${kind} "${spec.type}" (known: ${Object.keys(known).join(', ')})`);
-  return at(`${kind} ${type}`, () => {
+  return withPlace(`${kind} ${type}`, () => {
     const allowed = ['type', 'luceneMatchVersion', ...component.parameters];
     const unknown = Object.keys(spec).find((name) => !allowed.includes(name));
     if (unknown === undefined) return component.create(new Parameters(spec));
@@ -110,7 +114,7 @@ export class Parameters {
     throw new UsageError(`"${name}" takes a file name or a list of lines`);
   }
 
-  neededLines(name: string): readonly string[] {
+  requiredLines(name: string): readonly string[] {
     const lines = this.lines(name);
     if (!lines) throw new UsageError(`"${name}" is needed`);
     return lines;

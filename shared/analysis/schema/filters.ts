@@ -1,7 +1,7 @@
+import { copyString } from '../../runtime/bytes.ts';
 import { ALGORITHMS, stemmerOf } from '../stemmers.ts';
-import { detached } from '../term-table.ts';
-import { applyEdits, replacing } from './char-filters.ts';
-import type { Components, Parameters, Token, TokenFilter } from './component.ts';
+import { applyEdits, patternEdits } from './char-filters.ts';
+import type { ComponentFactories, Parameters, Token, TokenFilter } from './component.ts';
 import { javaReplacement } from './java-pattern.ts';
 import { foldToAscii, simpleLowerCase } from './letter-folding.ts';
 import { SHINGLE } from './shingle.ts';
@@ -16,8 +16,8 @@ const JAVA_MAX_INTEGER = 2 ** 31 - 1;
 const MAX_REMEMBERED_STEMS = 200_000;
 
 /** `normalizes` marks the filters that a prefix goes through as well. */
-export const FILTERS: Components<TokenFilter & { normalizes?: true }> = {
-  lowercase: { parameters: [], create: () => normalizing(mapping(simpleLowerCase)) },
+export const FILTERS: ComponentFactories<TokenFilter & { normalizes?: true }> = {
+  lowercase: { parameters: [], create: () => asNormalizer(mapText(simpleLowerCase)) },
   stop: {
     parameters: ['words', 'format', 'ignoreCase'],
     create(parameters) {
@@ -25,18 +25,18 @@ export const FILTERS: Components<TokenFilter & { normalizes?: true }> = {
       const isSnowball = parameters.choice('format', ['wordset', 'snowball']) === 'snowball';
       const words = isSnowball ? lines.flatMap((line) => line.replace(/\|.*/, '').split(/\s+/)) : lines;
       const isStopWord = wordSet(words, parameters.flag('ignoreCase', false));
-      return expanding((token) => (isStopWord(token.text) ? [] : token));
+      return flatMapTokens((token) => (isStopWord(token.text) ? [] : token));
     },
   },
   asciifolding: {
     parameters: ['preserveOriginal'],
     create(parameters) {
-      if (!parameters.flag('preserveOriginal', false)) return normalizing(mapping(foldToAscii));
-      const filter = expanding((token) => {
+      if (!parameters.flag('preserveOriginal', false)) return asNormalizer(mapText(foldToAscii));
+      const filter = flatMapTokens((token) => {
         const text = foldToAscii(token.text);
         return text === token.text ? token : [{ ...token, text }, token];
       });
-      return normalizing(filter);
+      return asNormalizer(filter);
     },
   },
   elision: {
@@ -44,11 +44,11 @@ export const FILTERS: Components<TokenFilter & { normalizes?: true }> = {
     create(parameters) {
       const articles = parameters.lines('articles');
       const isArticle = wordSet(articles ?? ARTICLES, parameters.flag('ignoreCase', false) || !articles);
-      const filter = mapping((text) => {
+      const filter = mapText((text) => {
         const apostrophe = text.search(/['’]/);
         return apostrophe >= 0 && isArticle(text.slice(0, apostrophe)) ? text.slice(apostrophe + 1) : text;
       });
-      return normalizing(filter);
+      return asNormalizer(filter);
     },
   },
   snowballporter: { parameters: ['language', 'protected'], create: snowball },
@@ -57,16 +57,16 @@ export const FILTERS: Components<TokenFilter & { normalizes?: true }> = {
     create(parameters) {
       const least = parameters.integer('min', 0, JAVA_MAX_INTEGER);
       const most = parameters.integer('max', least, JAVA_MAX_INTEGER);
-      return expanding((token) => (token.text.length >= least && token.text.length <= most ? token : []));
+      return flatMapTokens((token) => (token.text.length >= least && token.text.length <= most ? token : []));
     },
   },
   patternreplace: {
     parameters: ['pattern', 'replacement', 'replace'],
     create(parameters) {
       const pattern = parameters.pattern('pattern');
-      const editsOf = replacing(pattern, javaReplacement(parameters.string('replacement', ''), pattern));
+      const editsOf = patternEdits(pattern, javaReplacement(parameters.string('replacement', ''), pattern));
       const count = parameters.choice('replace', ['all', 'first']) === 'all' ? undefined : 1;
-      return mapping((text) =>
+      return mapText((text) =>
         text.search(pattern) < 0 ? text : applyEdits(text, [...editsOf(text)].slice(0, count)).text,
       );
     },
@@ -76,18 +76,18 @@ export const FILTERS: Components<TokenFilter & { normalizes?: true }> = {
   edgengram: { parameters: ['minGramSize', 'maxGramSize', 'preserveOriginal'], create: edgeGrams },
 };
 
-function normalizing(filter: TokenFilter): TokenFilter & { normalizes: true } {
+function asNormalizer(filter: TokenFilter): TokenFilter & { normalizes: true } {
   return Object.assign(filter, { normalizes: true as const });
 }
 
-function mapping(change: (text: string) => string): TokenFilter {
+function mapText(change: (text: string) => string): TokenFilter {
   return ({ tokens }) => {
     for (const token of tokens) token.text = change(token.text);
   };
 }
 
 /** Puts any number of tokens at each token's position. A position with none stays empty. */
-function expanding(expand: (token: Token, forQuery: boolean) => Token | Token[]): TokenFilter {
+function flatMapTokens(expand: (token: Token, forQuery: boolean) => Token | Token[]): TokenFilter {
   return (stream) => {
     const tokens: Token[] = [];
     let increment = 0;
@@ -103,7 +103,7 @@ function expanding(expand: (token: Token, forQuery: boolean) => Token | Token[])
       else add(made);
     }
     stream.tokens = tokens;
-    stream.trailing += increment;
+    stream.finalIncrement += increment;
   };
 }
 
@@ -119,11 +119,11 @@ function snowball(parameters: Parameters): TokenFilter {
   const code = [...ALGORITHMS].find(([, name]) => name === language)?.[0] ?? 'en';
   const isProtected = wordSet(parameters.lines('protected') ?? [], false);
   const stems = new Map<string, string>();
-  return mapping((word) => {
+  return mapText((word) => {
     let stem = stems.get(word);
     if (stem === undefined) {
       if (stems.size >= MAX_REMEMBERED_STEMS) stems.clear();
-      const key = detached(word);
+      const key = copyString(word);
       stem = isProtected(key) ? key : stemmerOf(code)(key);
       stems.set(key, stem);
     }
@@ -135,7 +135,7 @@ function edgeGrams(parameters: Parameters): TokenFilter {
   const least = parameters.integer('minGramSize', 1, MAX_GRAM_SIZE);
   const most = parameters.integer('maxGramSize', least, MAX_GRAM_SIZE);
   const preserveOriginal = parameters.flag('preserveOriginal', false);
-  return expanding((token, forQuery) => {
+  return flatMapTokens((token, forQuery) => {
     const grams: Token[] = [];
     let text = '';
     let size = 0;

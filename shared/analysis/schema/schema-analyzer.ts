@@ -1,28 +1,29 @@
-import { clipped } from '../default/fold.ts';
+import { copyString } from '../../runtime/bytes.ts';
+import { truncate } from '../default/fold.ts';
 import { SliceCache } from '../default/slice-cache.ts';
 import type { AnalyzedToken, FieldAnalyzer } from '../field-analyzer.ts';
-import { detached, ownStem, type TermTable } from '../term-table.ts';
+import { identityStem, type TermTable } from '../term-table.ts';
 import type { QueryTerm, QueryWord, Term, TokenSink } from '../types.ts';
-import type { Pipeline } from './pipeline.ts';
+import type { AnalysisChain } from './chain.ts';
 
 /** A keyword tokenizer can make a whole page one token. The index holds, and a query asks for, this much of it. */
 const MAX_TERM_LENGTH = 1024;
 
-/** A pipeline's tokens are terms as they are: whatever stemming there is, it has done. */
+/** A chain's tokens are terms as they are: whatever stemming there is, it has done. */
 export class SchemaAnalyzer implements FieldAnalyzer {
-  readonly #pipeline: Pipeline;
+  readonly #chain: AnalysisChain;
   readonly #terms: SliceCache<Term>;
 
-  constructor(pipeline: Pipeline, terms: TermTable) {
-    this.#pipeline = pipeline;
+  constructor(chain: AnalysisChain, terms: TermTable) {
+    this.#chain = chain;
     this.#terms = new SliceCache((text) => {
-      const form = detached(formOf(text));
-      return terms.termOf(form, ownStem(form));
+      const form = copyString(termTextOf(text));
+      return terms.termOf(form, identityStem(form));
     });
   }
 
   scan(text: string, _lang: string, sink: TokenSink): number {
-    const { tokens, trailing } = this.#pipeline.run(text);
+    const { tokens, finalIncrement } = this.#chain.run(text);
     let position = -1;
     let filled = -1;
     for (const token of tokens) {
@@ -31,19 +32,19 @@ export class SchemaAnalyzer implements FieldAnalyzer {
       sink(this.#terms.get(token.text, 0, token.text.length), position, token.start, token.end, position > filled);
       filled = position;
     }
-    return position + 1 + trailing;
+    return position + 1 + finalIncrement;
   }
 
   tokens(text: string): AnalyzedToken[] {
     let position = -1;
-    return this.#pipeline.run(text).tokens.map(({ text: token, start, end, increment }) => {
+    return this.#chain.run(text).tokens.map(({ text: token, start, end, increment }) => {
       position += increment;
       return { token, stem: token, position, start, end };
     });
   }
 
   words(text: string): string[] {
-    return this.#pipeline.run(text).tokens.map((token) => token.text);
+    return this.#chain.run(text).tokens.map((token) => token.text);
   }
 
   /** The tokens at one position are the readings of one word. */
@@ -51,11 +52,11 @@ export class SchemaAnalyzer implements FieldAnalyzer {
     const words: QueryWord[] = [];
     const hints: QueryTerm[] = [];
     let position = -1;
-    for (const { text: token, start, end, increment, optional } of this.#pipeline.run(text, true).tokens) {
+    for (const { text: token, start, end, increment, optional } of this.#chain.run(text, true).tokens) {
       position += increment;
       if (!token) continue;
-      const form = formOf(token);
-      const term = { form, stems: [ownStem(form)], offset: 0 };
+      const form = termTextOf(token);
+      const term = { form, stems: [identityStem(form)], offset: 0 };
       const word = words.at(-1);
       if (optional) (word?.hints ?? hints).push(term);
       else if (word?.position === position) word.readings.push([term]);
@@ -65,7 +66,7 @@ export class SchemaAnalyzer implements FieldAnalyzer {
   }
 
   fold(text: string): string {
-    return this.#pipeline.normalize(text);
+    return this.#chain.normalize(text);
   }
 
   clear(): void {
@@ -73,8 +74,8 @@ export class SchemaAnalyzer implements FieldAnalyzer {
   }
 }
 
-function formOf(token: string): string {
-  return clipped(token, MAX_TERM_LENGTH)
+function termTextOf(token: string): string {
+  return truncate(token, MAX_TERM_LENGTH)
     .replace(/\p{Surrogate}/gu, '\ufffd')
     .replaceAll('\0', '\ufffd');
 }

@@ -1,10 +1,10 @@
-import type { Component, Token, TokenFilter, TokenStream } from './component.ts';
+import type { ComponentFactory, Token, TokenFilter, TokenStream } from './component.ts';
 
 const MAX_SHINGLE_SIZE = 100;
 
 type Slot = Omit<Token, 'increment'> & { isFiller?: true };
 
-export const SHINGLE: Component<TokenFilter> = {
+export const SHINGLE: ComponentFactory<TokenFilter> = {
   parameters: [
     'minShingleSize',
     'maxShingleSize',
@@ -24,7 +24,7 @@ export const SHINGLE: Component<TokenFilter> = {
       const slots = slotsOf(stream, filler, most - 1);
       const unigrams = outputUnigrams || (unigramsIfNoShingles && slots.length < least);
       const optional = stream.forQuery && unigrams;
-      stream.trailing = 0;
+      stream.finalIncrement = 0;
       stream.tokens = slots.flatMap((first, index) => {
         const here: Token[] = unigrams && !first.isFiller ? [{ ...first, increment: 1 }] : [];
         for (let size = least; size <= most && index + size <= slots.length; size++) {
@@ -41,10 +41,10 @@ export const SHINGLE: Component<TokenFilter> = {
 };
 
 /** The tokens, with fillers where positions are empty. */
-function slotsOf({ tokens, trailing, textLength }: TokenStream, text: string, maxFillers: number): Slot[] {
+function slotsOf({ tokens, finalIncrement, textLength }: TokenStream, text: string, maxFillers: number): Slot[] {
   const fillers = (count: number, offset: number): Slot[] =>
     Array.from({ length: Math.min(count, maxFillers) }, () => ({ text, start: offset, end: offset, isFiller: true }));
   return tokens
     .flatMap((token) => [...fillers(token.increment - 1, token.start), token])
-    .concat(fillers(trailing, textLength));
+    .concat(fillers(finalIncrement, textLength));
 }

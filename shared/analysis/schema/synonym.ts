@@ -1,5 +1,5 @@
 import { parseSynonyms, type SynonymRule } from '../synonym-file.ts';
-import { type Component, createComponent, type Token, type TokenFilter } from './component.ts';
+import { type ComponentFactory, createComponent, type Token, type TokenFilter } from './component.ts';
 import { simpleLowerCase } from './letter-folding.ts';
 import { TOKENIZERS } from './tokenizers.ts';
 
@@ -11,10 +11,10 @@ interface Node {
   keepsOriginal: boolean;
 }
 
-export const SYNONYM: Component<TokenFilter> = {
+export const SYNONYM: ComponentFactory<TokenFilter> = {
   parameters: ['synonyms', 'format', 'ignoreCase', 'expand', 'tokenizerFactory'],
   create(parameters) {
-    const lines = parameters.neededLines('synonyms');
+    const lines = parameters.requiredLines('synonyms');
     const expand = parameters.flag('expand', true);
     const isSolr = parameters.choice('format', ['solr', 'wordnet']) === 'solr';
     const rules = isSolr ? parseSynonyms(lines.join('\n'), expand) : wordnetRules(lines, expand);

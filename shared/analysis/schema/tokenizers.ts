@@ -1,5 +1,5 @@
-import { createChineseCutter, JIEBA_MODES } from '../jieba.ts';
-import type { Components, Parameters, Token, Tokenizer } from './component.ts';
+import { createChineseSegmenter, JIEBA_MODES } from '../jieba.ts';
+import type { ComponentFactories, Parameters, Token, Tokenizer } from './component.ts';
 import { groupCount } from './java-pattern.ts';
 import { urlOrEmailEnd } from './url-email.ts';
 import { breakWords } from './word-break.ts';
@@ -13,7 +13,7 @@ const NOT_SPACE = {
   unicode: '\\P{White_Space}',
 };
 
-export const TOKENIZERS: Components<Tokenizer> = {
+export const TOKENIZERS: ComponentFactories<Tokenizer> = {
   standard: {
     parameters: ['maxTokenLength'],
     create(parameters) {
@@ -60,7 +60,7 @@ export const TOKENIZERS: Components<Tokenizer> = {
     parameters: ['mode', 'userDictionary'],
     create(parameters) {
       const mode = parameters.choice('mode', JIEBA_MODES);
-      const cut = createChineseCutter(parameters.lines('userDictionary'));
+      const cut = createChineseSegmenter(parameters.lines('userDictionary'));
       return (text) => cut(text, mode).map(({ start, end }) => tokenOf(text, start, end));
     },
   },

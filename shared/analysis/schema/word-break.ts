@@ -41,7 +41,7 @@ const EMOJI = new RegExp(String.raw`^(?:\p{RI}{2}|[#*]\ufe0f?\u20e3|${ONE_EMOJI}
 
 const kinds = new Uint8Array(0x110000);
 
-function kindAt(text: string, at: number): number {
+function propertyAt(text: string, at: number): number {
   const codePoint = text.codePointAt(at);
   if (codePoint === undefined) return OTHER;
   kinds[codePoint] ||= RULES.find(([pattern]) => pattern.test(String.fromCodePoint(codePoint)))?.[1] ?? OTHER;
@@ -56,7 +56,7 @@ function after(text: string, at: number): number {
 function afterExtended(text: string, at: number, limit: number): number {
   let end = after(text, at);
   for (; end < limit; end = after(text, end)) {
-    const kind = kindAt(text, end);
+    const kind = propertyAt(text, end);
     if (kind !== EXTEND && (kind !== SOUTHEAST_ASIAN || !/^\p{M}/u.test(text.charAt(end)))) break;
   }
   return end;
@@ -76,14 +76,14 @@ function bridges(before: number, middle: number, next: number): boolean {
 }
 
 function wordEnd(text: string, start: number, limit: number): number {
-  let before = kindAt(text, start);
+  let before = propertyAt(text, start);
   let onlyConnectors = before === CONNECTOR;
   let end = afterExtended(text, start, limit);
   while (end < limit) {
-    let next = kindAt(text, end);
+    let next = propertyAt(text, end);
     let nextEnd = afterExtended(text, end, limit);
     if (!joins(before, next)) {
-      const beyond = nextEnd < limit ? kindAt(text, nextEnd) : OTHER;
+      const beyond = nextEnd < limit ? propertyAt(text, nextEnd) : OTHER;
       const quotesHebrew = before === HEBREW && beyond === HEBREW && text[end] === '"';
       if (!quotesHebrew && !bridges(before, next, beyond)) {
         if (before === HEBREW && text[end] === "'") end = nextEnd;
@@ -101,12 +101,12 @@ function wordEnd(text: string, start: number, limit: number): number {
 
 /** Where the token that starts at `start` ends, or `start` if none does. */
 function tokenEnd(text: string, start: number, limit: number): number {
-  const kind = kindAt(text, start);
+  const kind = propertyAt(text, start);
   if (isWordPart(kind)) return wordEnd(text, start, limit);
   if (kind === SINGLE) return afterExtended(text, start, limit);
   if (kind === PICTURE) return start + (EMOJI.exec(text.slice(start, limit))?.[0].length ?? 0);
   let end = start;
-  while (end < limit && kindAt(text, end) === SOUTHEAST_ASIAN) end = afterExtended(text, end, limit);
+  while (end < limit && propertyAt(text, end) === SOUTHEAST_ASIAN) end = afterExtended(text, end, limit);
   return end;
 }
 

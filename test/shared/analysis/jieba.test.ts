@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { createChineseCutter, JIEBA_MODES, type JiebaMode } from '../../../shared/analysis/jieba.ts';
+import { createChineseSegmenter, JIEBA_MODES, type JiebaMode } from '../../../shared/analysis/jieba.ts';
 
-const cut = createChineseCutter();
+const cut = createChineseSegmenter();
 const words = (text: string, mode: JiebaMode, cutter = cut) =>
   cutter(text, mode)
     .map(({ word }) => word)
@@ -29,11 +29,11 @@ test.each(JIEBA_MODES)('%s mode leaves words of other scripts whole', (mode) => 
 });
 
 test("a user's words stay whole, in that cutter only", () => {
-  const own = createChineseCutter(['# harbour words', '', '港口潮汐表', '云帆号 50 nz']);
+  const own = createChineseSegmenter(['# harbour words', '', '港口潮汐表', '云帆号 50 nz']);
   expect(words('云帆号的港口潮汐表', 'precise', own)).toBe('云帆号/的/港口潮汐表');
   expect(words('港口潮汐表', 'precise')).not.toBe('港口潮汐表');
 });
 
 test('a bad dictionary line is named', () => {
-  expect(() => createChineseCutter(['潮汐', '港口 -3 x y'])).toThrow(/line 2: expected "word \[frequency\]/);
+  expect(() => createChineseSegmenter(['潮汐', '港口 -3 x y'])).toThrow(/line 2: expected "word \[frequency\]/);
 });

@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { TextAnalyzer } from '../../../shared/analysis/analyze.ts';
 import { createAnalyzer } from '../../../shared/analysis/analyzer.ts';
-import { type AnalyzerSchema, analysisSettingsSchema, inlineAnalysisFiles } from '../../../shared/analysis/settings.ts';
+import { analysisSettingsSchema, inlineAnalysisFiles } from '../../../shared/analysis/check-settings.ts';
+import type { AnalyzerSchema } from '../../../shared/analysis/settings.ts';
 import { finds, scan } from './matching.ts';
 
 type Parts = Partial<AnalyzerSchema['analyzers'][number]>;

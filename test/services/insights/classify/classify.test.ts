@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { predictLabels, testClassifier } from '../../../../services/insights/classify/apply.ts';
 import { makeFolds } from '../../../../services/insights/classify/cross-validate.ts';
-import { RowReader } from '../../../../services/insights/classify/rows.ts';
+import { RowReader } from '../../../../services/insights/classify/row-reader.ts';
 import { trainClassifier } from '../../../../services/insights/classify/train.ts';
 import { loadClassifier } from '../../../../shared/classifier/model.ts';
 import { fieldText } from '../../../../shared/classifier/row-fields.ts';

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createKeywordCutter } from '../../../../services/insights/logs/keywords.ts';
+import { createKeywordTokenizer } from '../../../../services/insights/logs/keywords.ts';
 import { reportLogFile, reportQueryLog } from '../../../../services/insights/logs/report.ts';
 import { StringTable } from '../../../../services/insights/logs/string-table.ts';
 import { SearchTally } from '../../../../services/insights/logs/tally.ts';
@@ -57,7 +57,11 @@ test('counts bad rows and shows the first few', async () => {
 });
 
 test('cuts keywords in any script, and drops and replaces them', () => {
-  const cut = createKeywordCutter({ userDictionary: ['博学谷'], drop: ['的', 'The'], replace: { JS: 'javascript' } });
+  const cut = createKeywordTokenizer({
+    userDictionary: ['博学谷'],
+    drop: ['的', 'The'],
+    replace: { JS: 'javascript' },
+  });
   expect(cut('博学谷的救灾物资+ＭＰ３')).toEqual(['博学', '博学谷', '救灾', '救灾物资', '物资', 'mp3']);
   expect(cut('the js "C++" 3.5 привет地震 constructor')).toEqual(
     'javascript c++ 3.5 привет 地震 constructor'.split(' '),

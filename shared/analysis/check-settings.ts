@@ -1,8 +1,17 @@
 import { UsageError } from '../errors/errors.ts';
-import { createChineseCutter } from './jieba.ts';
+import { createChineseSegmenter } from './jieba.ts';
+import { compileSchema } from './schema/chain.ts';
 import { FILE_PARAMETERS } from './schema/component.ts';
-import { compileSchema } from './schema/pipeline.ts';
-import type { AnalysisSettings } from './settings.ts';
+import { type AnalysisSettings, settingsShape } from './settings.ts';
+
+export const analysisSettingsSchema = settingsShape.superRefine((settings, context) => {
+  try {
+    checkAnalysisSettings(settings);
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    context.addIssue({ code: 'custom', message: error.message });
+  }
+});
 
 interface FileReference {
   holder: Record<string, unknown>;
@@ -44,9 +53,9 @@ export async function inlineAnalysisFiles(
 }
 
 /** Refuses an unknown type or parameter, or a bad line, without loading any dictionary. */
-export function checkAnalysisSettings({ schema, jieba }: AnalysisSettings): void {
+function checkAnalysisSettings({ schema, jieba }: AnalysisSettings): void {
   if (schema) compileSchema(schema);
-  if (Array.isArray(jieba?.userDictionary)) createChineseCutter(jieba.userDictionary);
+  if (Array.isArray(jieba?.userDictionary)) createChineseSegmenter(jieba.userDictionary);
 }
 
 export function refuseUnreadFiles(settings: AnalysisSettings): void {

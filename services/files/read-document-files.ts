@@ -12,7 +12,7 @@ import { BODY_TOO_LARGE, type ImportItem, type ImportOptions, MAX_BODY_BYTES } f
 import { encodeName, walkFolder } from './walk-folder.ts';
 
 /** The HTML, PDF, text and Markdown files below a folder, a document each. */
-export async function* readPageFolder(folder: string, options: ImportOptions): AsyncIterable<ImportItem[]> {
+export async function* readDocumentFolder(folder: string, options: ImportOptions): AsyncIterable<ImportItem[]> {
   const folderUrl = urlOfFolder(folder, options);
   for await (const file of walkFolder(folder, (name) => pageTypeOfName(name) !== undefined || mayBePage(name))) {
     if ('problem' in file) {
@@ -32,7 +32,7 @@ export async function* readPageFolder(folder: string, options: ImportOptions): A
 }
 
 /** One file, or standard input, as one document. */
-export async function readPage(reader: ByteReader, path: string, options: ImportOptions): Promise<ImportItem> {
+export async function readDocumentFile(reader: ByteReader, path: string, options: ImportOptions): Promise<ImportItem> {
   const body = await reader.peek(MAX_BODY_BYTES + 1);
   if (reader.gap) throw new UnreadableFileError(path, reader.gap.reason);
   if (body.length > MAX_BODY_BYTES) throw new UnreadableFileError(path, BODY_TOO_LARGE);

@@ -1,8 +1,8 @@
-import { detached } from '../../../shared/analysis/term-table.ts';
 import { fieldText, type Row } from '../../../shared/classifier/row-fields.ts';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
-import { LeftOut } from '../left-out.ts';
-import { type RowEntry, readRows } from './read-rows.ts';
+import { copyString } from '../../../shared/runtime/bytes.ts';
+import { SkippedRows } from '../skipped-rows.ts';
+import { type RowOrProblem, readRows } from './read-rows.ts';
 
 const MAX_LABELS = 2000;
 const PROGRESS_ROWS = 200;
@@ -25,7 +25,7 @@ export function checkLabelCount(count: number, field: string): void {
 
 /** Goes once through the chosen rows of a source, and can then say why none was of use. */
 export class RowReader {
-  readonly leftOut = new LeftOut();
+  readonly skipped = new SkippedRows();
   /** Of the latest row, from 1, among all rows. */
   position = 0;
   readonly #source: RowSource;
@@ -49,7 +49,7 @@ export class RowReader {
       this.#options.signal?.throwIfAborted();
       if (++this.position % PROGRESS_ROWS === 0) this.#options.onProgress?.(this.position);
       if ('reason' in entry) {
-        this.leftOut.add(entry);
+        this.skipped.add(entry);
         continue;
       }
       const { row } = entry;
@@ -65,15 +65,15 @@ export class RowReader {
   async *labelled(field: string): AsyncIterable<{ row: Row; label: string }> {
     for await (const row of this.rows()) {
       const label = fieldText(row, field)?.trim();
-      if (!label) this.leaveOut(`it has no ${field}`);
-      else if (label.includes('\n')) this.leaveOut(`its ${field} is not one label`);
-      else yield { row, label: detached(label) };
+      if (!label) this.skip(`it has no ${field}`);
+      else if (label.includes('\n')) this.skip(`its ${field} is not one label`);
+      else yield { row, label: copyString(label) };
     }
   }
 
   /** Counts the latest row as bad. */
-  leaveOut(reason: string): void {
-    this.leftOut.add({ place: this.#place, reason });
+  skip(reason: string): void {
+    this.skipped.add({ place: this.#place, reason });
   }
 
   /** Refuses a field that no row had, as it is likely misspelt. */
@@ -90,10 +90,10 @@ export class RowReader {
     if (this.#chosen === 0 && this.#firstRow) {
       throw new UsageError(`No row has ${this.#where.map((pair) => pair.join('=')).join(' and ')}`);
     }
-    throw new CrawldexError(`There is no row to use${this.leftOut.describeFirst()}`);
+    throw new CrawldexError(`There is no row to use${this.skipped.describeFirst()}`);
   }
 
-  async *#entries(): AsyncIterable<RowEntry> {
+  async *#entries(): AsyncIterable<RowOrProblem> {
     if (typeof this.#source === 'string') yield* readRows(this.#source, [...this.#unseen], this.#options.encoding);
     else for await (const row of this.#source) yield { row, place: fieldText(row, 'id') ?? `row ${this.position + 1}` };
   }

@@ -1,15 +1,15 @@
-import { detached } from '../../shared/analysis/term-table.ts';
+import { copyString } from '../../shared/runtime/bytes.ts';
 import type { Problem } from '../../shared/text-files/problem.ts';
 
 const SHOWN = 5;
 
 /** Counts the rows of an input that cannot be used, and keeps the first few to show. */
-export class LeftOut {
+export class SkippedRows {
   badRows = 0;
   readonly problems: Problem[] = [];
 
   add({ place, reason }: Problem): void {
-    if (this.badRows++ < SHOWN) this.problems.push({ place, reason: detached(reason) });
+    if (this.badRows++ < SHOWN) this.problems.push({ place, reason: copyString(reason) });
   }
 
   /** For the end of an error message. */

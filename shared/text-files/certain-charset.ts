@@ -32,7 +32,7 @@ export function splitLines(text: string): string[] {
 }
 
 /** The encoding of a sample that is not valid UTF-8, where the sample leaves no real doubt. */
-export function safeCharset(sample: Buffer): string | undefined {
+export function certainCharset(sample: Buffer): string | undefined {
   const lines = splitByteLines(sample)
     .filter((line) => !isAscii(line))
     .slice(0, MAX_SAMPLE_LINES);

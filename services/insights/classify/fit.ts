@@ -2,7 +2,7 @@ import { type Vector, weigh } from '../../../shared/classifier/features.ts';
 import type { ClassSums } from '../../../shared/classifier/naive-bayes.ts';
 
 /** `byClass` lists the rows of each class. `vectorOf` may be asked twice for a row, so that no one need hold them all. */
-export function learn(
+export function fit(
   byClass: number[][],
   vectorOf: (row: number) => Vector,
   features: number,

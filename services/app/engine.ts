@@ -149,7 +149,7 @@ export class Engine implements Operator {
     return submit(this.pipeline, seeds, settings, force);
   }
 
-  async controlCrawl(crawl: string, action: CrawlAction): Promise<void> {
+  async actOnCrawl(crawl: string, action: CrawlAction): Promise<void> {
     await (await operations()).actOnCrawl(this.pipeline, crawl, action);
   }
 

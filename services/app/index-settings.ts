@@ -30,6 +30,6 @@ export function versionMismatch(config: Config, stored: IndexSettings): string |
 
 /** Refuses settings that would fail on every page, before they are stored. */
 export async function checkSettings({ sites, classifier }: IndexSettings): Promise<void> {
-  if (sites.length) await (await import('../cleaner/read/site-rules.ts')).checkSiteRules(sites);
+  if (sites.length) await (await import('../../shared/config/check-site-rules.ts')).checkSiteRules(sites);
   if (classifier) (await import('../../shared/classifier/model.ts')).loadClassifier(classifier);
 }

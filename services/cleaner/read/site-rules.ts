@@ -1,7 +1,7 @@
 import type { CheerioAPI } from 'cheerio';
+import { parseField } from '../../../shared/config/check-site-rules.ts';
 import { matchesGlob } from '../../../shared/config/glob.ts';
 import type { SiteRule } from '../../../shared/config/site-rules.ts';
-import { messageOf, UsageError } from '../../../shared/errors/errors.ts';
 import type { JsonValue } from '../../../shared/messages/document.ts';
 import { readHtml, readText } from './html/read-html.ts';
 import { tidyText } from './html/text-writer.ts';
@@ -11,35 +11,8 @@ import { withinLimits } from './time-limit.ts';
 const TIMEOUT_MS = 20_000;
 const MAX_FIELD_VALUES = 1000;
 
-/** An `@` inside brackets or quotes belongs to the selector. */
-function parseField(field: string): { selector: string; attribute: string | undefined } {
-  const match = /@([\w:.-]+)\s*$/.exec(field);
-  return { selector: field.slice(0, match?.index).trim(), attribute: match?.[1].toLowerCase() };
-}
-
 export function ruleFor(url: string | null, rules: readonly SiteRule[]): SiteRule | undefined {
   return url === null ? undefined : rules.find((rule) => matchesGlob(rule.match, url));
-}
-
-/** Refuses a rule whose selector cannot be read, before any page depends on it. */
-export async function checkSiteRules(rules: readonly SiteRule[]): Promise<void> {
-  if (rules.length === 0) return;
-  const $ = (await import('cheerio')).load('<p>');
-  for (const { match, content, drop, fields = {} } of rules) {
-    const ofFields = Object.entries(fields).map(([name, field]) => [`fields.${name}`, parseField(field).selector]);
-    for (const [place, selector] of [['content', content], ['drop', drop], ...ofFields]) {
-      if (selector === undefined) continue;
-      try {
-        if (!selector.trim()) throw new Error('it is empty');
-        $.root().find(selector);
-      } catch (error) {
-        const cause = messageOf(error).split('\n', 1)[0];
-        throw new UsageError(
-          `site rule "${match}": ${place} has the bad CSS selector ${JSON.stringify(selector)}: ${cause}`,
-        );
-      }
-    }
-  }
 }
 
 /** One match gives a string, several a list, and none no field. */

@@ -41,7 +41,7 @@ export function changeRoutes(app: WebApp, { operator }: Dashboard): void {
     },
     async ({ params }) => {
       const { id } = await crawlOf(operator, params.crawl);
-      await operator.controlCrawl(id, params.action);
+      await operator.actOnCrawl(id, params.action);
       return crawlOf(operator, id);
     },
   );
@@ -52,7 +52,7 @@ export function changeRoutes(app: WebApp, { operator }: Dashboard): void {
     { schema: { ...described('Crawls', deleteSummary, z.object({ id: z.string() }), 202), params: crawlPath } },
     async ({ params }, reply) => {
       const { id } = await crawlOf(operator, params.crawl);
-      await operator.controlCrawl(id, 'delete');
+      await operator.actOnCrawl(id, 'delete');
       return reply.code(202).send({ id });
     },
   );

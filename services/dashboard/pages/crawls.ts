@@ -74,7 +74,7 @@ export function crawlPages(app: WebApp, { operator }: Dashboard, frame: Frame): 
     }),
   };
   app.post(`${LIST}/:crawl/:action`, { schema }, async ({ params: { crawl, action }, query }, reply) => {
-    await operator.controlCrawl((await crawlOf(operator, crawl)).id, action);
+    await operator.actOnCrawl((await crawlOf(operator, crawl)).id, action);
     return frame.sendNews(reply, query.back, NEWS[action]);
   });
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { htmlToPage, UnreadableError } from '../../../../services/cleaner/read/read-page.ts';
-import { checkSiteRules } from '../../../../services/cleaner/read/site-rules.ts';
+import { checkSiteRules } from '../../../../shared/config/check-site-rules.ts';
 import { UsageError } from '../../../../shared/errors/errors.ts';
 import { STORY } from './pages.ts';
 

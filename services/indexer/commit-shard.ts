@@ -3,23 +3,18 @@ import { floorIndex } from '../../shared/index-format/bytes.ts';
 import { appendDead, NO_DEAD } from '../../shared/index-format/dead-list.ts';
 import { type IdRecord, idRecordsWrite, readIdRecords } from '../../shared/index-format/id-table.ts';
 import type { IndexStore, ShardStore } from '../../shared/index-format/index-store.ts';
-import { manifestWrite, type SegmentEntry } from '../../shared/index-format/manifest.ts';
+import { manifestWrite, type SegmentMeta } from '../../shared/index-format/manifest.ts';
 import { damaged } from '../../shared/index-format/pages.ts';
+import type { CommitCounts } from '../../shared/messages/change.ts';
 import { Draft } from './garbage.ts';
-import { untilPublished } from './until-published.ts';
+import { retryOnConflict } from './retry-on-conflict.ts';
 
-export interface CommitCounts {
-  added: number;
-  replaced: number;
-  deleted: number;
-}
-
-/** Publishes one shard's part of a batch: its segment, its ids, and the deaths of what it replaces, in one step. */
+/** Publishes one shard's part of a batch: its segment, its ids, and the deletion of what it replaces, in one step. */
 export async function commitShard(store: IndexStore, batch: ShardBatch): Promise<CommitCounts> {
   const shard = store.shards[batch.shard];
   const ids = batch.changes.map(([id]) => id);
   let draft: Draft | undefined;
-  const committed = untilPublished(store, batch.shard, async ({ manifest, guard }) => {
+  const committed = retryOnConflict(store, batch.shard, async ({ manifest, guard }) => {
     const { records, dead, counts, hasSegment } = plan(batch, await readIdRecords(shard, ids), manifest.nextSerial);
     if (draft && !(hasSegment && (await draft.isOpen()))) {
       await draft.discard();
@@ -36,13 +31,13 @@ export async function commitShard(store: IndexStore, batch: ShardBatch): Promise
         if (!(await draft.write(batch.segmentPages, batch.textPages))) return undefined;
       }
       guards.push(draft.guard);
-      writes.push(draft.publication);
+      writes.push(draft.publishWrite);
       segments.push({ ...batch.sizes, ...NO_DEAD, id: draft.id, firstSerial: nextSerial });
       nextSerial += batch.sizes.size;
     }
     const marked = await markDead(shard, segments, dead);
     writes.push(...marked.flatMap((segment) => segment.writes));
-    writes.push(manifestWrite({ ...manifest, nextSerial, segments: marked.map(({ entry }) => entry) }));
+    writes.push(manifestWrite({ ...manifest, nextSerial, segments: marked.map(({ meta }) => meta) }));
     return (await shard.write(guards, writes)) ? counts : undefined;
   });
   return committed.catch(async (error) => {
@@ -78,7 +73,7 @@ function supersedes(record: IdRecord, old: IdRecord): boolean {
   return record.version === old.version ? record.serial === null && old.serial !== null : record.version > old.version;
 }
 
-function markDead(shard: ShardStore, segments: readonly SegmentEntry[], serials: readonly number[]) {
+function markDead(shard: ShardStore, segments: readonly SegmentMeta[], serials: readonly number[]) {
   const firstSerials = segments.map(({ firstSerial }) => firstSerial);
   const bySegment = segments.map((): number[] => []);
   for (const serial of serials) {
@@ -86,5 +81,5 @@ function markDead(shard: ShardStore, segments: readonly SegmentEntry[], serials:
     if (!own) throw damaged('the table of ids names a document that is in no segment');
     own.push(serial);
   }
-  return Promise.all(segments.map((entry, at) => appendDead(shard, entry, bySegment[at])));
+  return Promise.all(segments.map((meta, at) => appendDead(shard, meta, bySegment[at])));
 }

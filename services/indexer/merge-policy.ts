@@ -1,4 +1,4 @@
-import type { SegmentEntry } from '../../shared/index-format/manifest.ts';
+import type { SegmentMeta } from '../../shared/index-format/manifest.ts';
 
 export interface MergePolicy {
   /** So many neighbours of like size make a merge. */
@@ -9,23 +9,23 @@ export interface MergePolicy {
 
 export const DEFAULT_MERGE_POLICY: MergePolicy = { segmentsPerTier: 8, maxMergedBytes: 64 * 2 ** 20 };
 
-/** Smaller segments count as this large, so that the crumbs of a slow crawl are all one tier. */
+/** Smaller segments count as this large, so that the tiny segments of a slow crawl are all one tier. */
 const FLOOR_SHARE = 1 / 2048;
 const MAX_SOURCES = 32;
 const MAX_DEAD_SHARE = 1 / 3;
 
 /** The neighbours to merge next, or none. Segments in `busy` are left alone. */
 export function chooseMerge(
-  segments: readonly SegmentEntry[],
+  segments: readonly SegmentMeta[],
   { segmentsPerTier, maxMergedBytes }: MergePolicy,
   busy: ReadonlySet<string> = new Set(),
-): SegmentEntry[] {
-  const spent = segments.find(({ id, dead, size }) => dead > size * MAX_DEAD_SHARE && !busy.has(id));
-  if (spent) return [spent];
+): SegmentMeta[] {
+  const sparse = segments.find(({ id, dead, size }) => dead > size * MAX_DEAD_SHARE && !busy.has(id));
+  if (sparse) return [sparse];
   const weights = segments.map(({ fileBytes, dead, size }) =>
     Math.max(maxMergedBytes * FLOOR_SHARE, fileBytes * (1 - dead / size)),
   );
-  let best: SegmentEntry[] = [];
+  let best: SegmentMeta[] = [];
   let bestSkew = 1;
   for (let first = 0; first < segments.length; first++) {
     let total = 0;

@@ -1,22 +1,22 @@
 import { BitReader } from '../../shared/index-format/bits.ts';
 import { ColumnWriter, forEachValue } from '../../shared/index-format/columns.ts';
 import { type DocumentTable, docOf, emptyTable, originOf, setLang } from '../../shared/index-format/document-table.ts';
-import type { SegmentEntry, SegmentSizes } from '../../shared/index-format/manifest.ts';
+import type { SegmentMeta, SegmentSizes } from '../../shared/index-format/manifest.ts';
 import { PostingCursor } from '../../shared/index-format/posting-cursor.ts';
 import { gapOrder, PostingsWriter } from '../../shared/index-format/postings-writer.ts';
 import { FIELD_COUNT } from '../../shared/index-format/reader-types.ts';
 import {
+  type ByteRange,
   buildSegmentFile,
   readSegmentHead,
   type SegmentHead,
-  type Span,
 } from '../../shared/index-format/segment-file.ts';
 import { readTermBlock, readTermDirectory, type SegmentTerm } from '../../shared/index-format/terms-reader.ts';
 import { compareTerms, TermsWriter } from '../../shared/index-format/terms-writer.ts';
 
 export interface MergeInput {
   /** Neighbours, in order. Each `file` has a buffer of its own, which may be transferred. */
-  sources: { entry: SegmentEntry; file: Uint8Array; dead: number[] }[];
+  sources: { meta: SegmentMeta; file: Uint8Array; dead: number[] }[];
 }
 
 export interface MergeOutput {
@@ -30,8 +30,8 @@ const DROPPED = -1;
 /** One segment with the documents that are not dead. Stored documents stay where they are. */
 export function mergeSegments(input: MergeInput): MergeOutput {
   let size = 0;
-  const sources = input.sources.map(({ entry, file, dead }) => {
-    const source = new Source(entry, file);
+  const sources = input.sources.map(({ meta, file, dead }) => {
+    const source = new MergeSource(meta, file);
     const { newDocs, head } = source;
     for (const serial of dead) newDocs[docOf(head.table, serial)] = DROPPED;
     for (let doc = 0; doc < newDocs.length; doc++) if (newDocs[doc] !== DROPPED) newDocs[doc] = size++;
@@ -49,13 +49,13 @@ export function mergeSegments(input: MergeInput): MergeOutput {
   return buildSegmentFile(table, terms, lists, mergeColumns(sources));
 }
 
-function leastTerm(sources: readonly Source[]): SegmentTerm | undefined {
+function leastTerm(sources: readonly MergeSource[]): SegmentTerm | undefined {
   let least: SegmentTerm | undefined;
   for (const { term } of sources) if (term && (!least || compareTerms(term, least) < 0)) least = term;
   return least;
 }
 
-function mergeColumns(sources: readonly Source[]): Map<string, Uint8Array> {
+function mergeColumns(sources: readonly MergeSource[]): Map<string, Uint8Array> {
   const merged = new Map<string, Uint8Array>();
   for (const name of new Set(sources.flatMap(({ head }) => [...head.columns.keys()]))) {
     const column = new ColumnWriter();
@@ -66,25 +66,25 @@ function mergeColumns(sources: readonly Source[]): Map<string, Uint8Array> {
 }
 
 /** Reads one segment from start to end. */
-class Source {
+class MergeSource {
   readonly head: SegmentHead;
   /** Each document's number in the merged segment. */
   readonly newDocs: Int32Array;
   /** The term whose list comes next. */
   term: SegmentTerm | undefined;
-  private readonly file: Uint8Array;
-  private readonly terms: Iterator<SegmentTerm, undefined>;
-  private readonly postings: PostingCursor;
-  private readonly positions: BitReader;
+  readonly #file: Uint8Array;
+  readonly #terms: Iterator<SegmentTerm, undefined>;
+  readonly #postings: PostingCursor;
+  readonly #positions: BitReader;
 
-  constructor(entry: SegmentEntry, file: Uint8Array) {
-    this.file = file;
-    this.head = readSegmentHead(file, entry);
-    this.newDocs = new Int32Array(entry.size);
-    this.postings = new PostingCursor(this.bytes(this.head.sections.postings));
-    this.positions = new BitReader(this.bytes(this.head.sections.positions));
-    this.terms = this.readTerms();
-    this.term = this.terms.next().value;
+  constructor(meta: SegmentMeta, file: Uint8Array) {
+    this.#file = file;
+    this.head = readSegmentHead(file, meta);
+    this.newDocs = new Int32Array(meta.size);
+    this.#postings = new PostingCursor(this.#bytes(this.head.parts.postings));
+    this.#positions = new BitReader(this.#bytes(this.head.parts.positions));
+    this.#terms = this.#readTerms();
+    this.term = this.#terms.next().value;
   }
 
   copyRows(merged: DocumentTable): void {
@@ -105,7 +105,9 @@ class Source {
 
   /** Adds the current term's postings to the list that `lists` is writing, and moves to the next term. */
   copyList(lists: PostingsWriter): void {
-    const { postings, positions, newDocs } = this;
+    const postings = this.#postings;
+    const positions = this.#positions;
+    const newDocs = this.newDocs;
     const { counts } = postings;
     const { postingsAt, length } = this.term as SegmentTerm;
     const { lengths } = this.head.table;
@@ -120,24 +122,24 @@ class Source {
       lists.positions.copy(positions, from, positions.at);
       lists.add(newDocs[doc], counts);
     }
-    this.term = this.terms.next().value;
+    this.term = this.#terms.next().value;
   }
 
   copyColumn(name: string, column: ColumnWriter): void {
-    const span = this.head.columns.get(name);
-    if (!span) return;
-    forEachValue(this.bytes(span), (doc, value) => {
+    const range = this.head.columns.get(name);
+    if (!range) return;
+    forEachValue(this.#bytes(range), (doc, value) => {
       if (this.newDocs[doc] !== DROPPED) column.add(this.newDocs[doc], value);
     });
   }
 
-  private *readTerms(): Generator<SegmentTerm, undefined> {
-    const directory = readTermDirectory(this.bytes(this.head.sections.directory));
-    const blocks = this.bytes(this.head.sections.terms);
+  *#readTerms(): Generator<SegmentTerm, undefined> {
+    const directory = readTermDirectory(this.#bytes(this.head.parts.directory));
+    const blocks = this.#bytes(this.head.parts.terms);
     for (const block of directory.firstForms.keys()) yield* readTermBlock(directory, block, blocks);
   }
 
-  private bytes({ from, to }: Span): Uint8Array {
-    return this.file.subarray(from, to);
+  #bytes({ from, to }: ByteRange): Uint8Array {
+    return this.#file.subarray(from, to);
   }
 }

@@ -4,16 +4,16 @@ import {
   manifestWrite,
   readManifest,
   SEGMENT_FILE,
-  type SegmentEntry,
+  type SegmentMeta,
   type SegmentSizes,
   segmentKey,
 } from '../../shared/index-format/manifest.ts';
 import { PageReader } from '../../shared/index-format/page-reader.ts';
 import { DamageError, PAGE_BYTES, toPages } from '../../shared/index-format/pages.ts';
-import { Draft, retirement, segmentsInMerges } from './garbage.ts';
+import { Draft, retireWrite, segmentsInMerges } from './garbage.ts';
 import { chooseMerge, type MergePolicy } from './merge-policy.ts';
 import type { MergeInput, MergeOutput } from './merge-segments.ts';
-import { untilPublished } from './until-published.ts';
+import { retryOnConflict } from './retry-on-conflict.ts';
 
 export type RunMerge = (input: MergeInput) => Promise<MergeOutput>;
 
@@ -38,7 +38,10 @@ export async function mergeShard(store: IndexStore, at: number, policy: MergePol
     }
   } catch (error) {
     // If another writer has merged the sources, they may be collected by now.
-    if (!(error instanceof DamageError) || placeOf(sources, (await readManifest(store, at)).manifest.segments) >= 0) {
+    if (
+      !(error instanceof DamageError) ||
+      indexOfSources(sources, (await readManifest(store, at)).manifest.segments) >= 0
+    ) {
       throw error;
     }
   } finally {
@@ -47,37 +50,39 @@ export async function mergeShard(store: IndexStore, at: number, policy: MergePol
   return true;
 }
 
-async function readInput(shard: ShardStore, entries: readonly SegmentEntry[]): Promise<MergeInput> {
+async function readInput(shard: ShardStore, metas: readonly SegmentMeta[]): Promise<MergeInput> {
   const pages = new PageReader(shard);
   const sources: MergeInput['sources'] = [];
-  for (const entry of entries) {
-    const file = new Uint8Array(entry.fileBytes);
+  for (const meta of metas) {
+    const file = new Uint8Array(meta.fileBytes);
     for (let from = 0; from < file.length; from += READ_STEP_BYTES) {
       const to = Math.min(file.length, from + READ_STEP_BYTES);
-      file.set(await pages.read(segmentKey(entry.id), SEGMENT_FILE, from, to), from);
+      file.set(await pages.read(segmentKey(meta.id), SEGMENT_FILE, from, to), from);
     }
-    sources.push({ entry, file, dead: await readDead(shard, entry) });
+    sources.push({ meta, file, dead: await readDead(shard, meta) });
   }
   return { sources };
 }
 
 /** Where the sources start among the segments, or -1 if any is gone. */
-function placeOf(sources: readonly SegmentEntry[], segments: readonly SegmentEntry[]): number {
+function indexOfSources(sources: readonly SegmentMeta[], segments: readonly SegmentMeta[]): number {
   const first = segments.findIndex(({ id }) => id === sources[0].id);
   return sources.every(({ id }, at) => segments[first + at]?.id === id) ? first : -1;
 }
 
-function publish(store: IndexStore, at: number, sources: SegmentEntry[], draft: Draft, sizes?: SegmentSizes) {
+function publish(store: IndexStore, at: number, sources: SegmentMeta[], draft: Draft, sizes?: SegmentSizes) {
   const shard = store.shards[at];
-  return untilPublished(store, at, async ({ manifest, guard }) => {
-    const first = placeOf(sources, manifest.segments);
+  return retryOnConflict(store, at, async ({ manifest, guard }) => {
+    const first = indexOfSources(sources, manifest.segments);
     if (first < 0 || !(await draft.isOpen())) return false;
-    const diedSince = await Promise.all(sources.map((seen, n) => readDead(shard, manifest.segments[first + n], seen)));
+    const deletedSince = await Promise.all(
+      sources.map((seen, n) => readDead(shard, manifest.segments[first + n], seen)),
+    );
     const { firstSerial } = sources[0];
     const merged =
-      sizes && (await appendDead(shard, { ...sizes, ...NO_DEAD, id: draft.id, firstSerial }, diedSince.flat()));
-    const segments = manifest.segments.toSpliced(first, sources.length, ...(merged ? [merged.entry] : []));
-    const writes = [draft.publication, ...(merged?.writes ?? []), retirement(sources)];
+      sizes && (await appendDead(shard, { ...sizes, ...NO_DEAD, id: draft.id, firstSerial }, deletedSince.flat()));
+    const segments = manifest.segments.toSpliced(first, sources.length, ...(merged ? [merged.meta] : []));
+    const writes = [draft.publishWrite, ...(merged?.writes ?? []), retireWrite(sources)];
     return (
       (await shard.write([guard, draft.guard], [...writes, manifestWrite({ ...manifest, segments })])) || undefined
     );

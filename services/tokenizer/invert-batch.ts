@@ -4,7 +4,7 @@ import { encodeBatch, type ShardBatch } from '../../shared/index-format/batch.ts
 import { ColumnWriter, type StoredFingerprint, USER_FIELD } from '../../shared/index-format/columns.ts';
 import { emptyTable, setLang } from '../../shared/index-format/document-table.ts';
 import { SEGMENT_FILE } from '../../shared/index-format/manifest.ts';
-import { type Page, toPages } from '../../shared/index-format/pages.ts';
+import { type StoredPage, toPages } from '../../shared/index-format/pages.ts';
 import { FIELDS } from '../../shared/index-format/reader-types.ts';
 import { buildSegmentFile } from '../../shared/index-format/segment-file.ts';
 import { shardOf } from '../../shared/index-format/shard-routing.ts';
@@ -40,7 +40,7 @@ function invertShard(changes: Change[], analyzer: Analyzer, onChange: (at: numbe
   const table = emptyTable(changes.filter(({ kind }) => kind === 'put').length);
   const inverter = new Inverter(analyzer);
   const columns = new Map<string, ColumnWriter>();
-  const textPages: Page[] = [];
+  const textPages: StoredPage[] = [];
   let nextDoc = 0;
   const listed = changes.map((change, at): ShardBatch['changes'][number] => {
     onChange(at);

@@ -3,15 +3,15 @@ import { CrawldexError, refuseNewerFormat } from '../errors/errors.ts';
 import { ByteReader, ByteWriter } from './bytes.ts';
 import type { SegmentSizes } from './manifest.ts';
 import { packJson, unpackJson } from './packed-text.ts';
-import { INDEX_FORMAT, type Page, seal, tryUnseal } from './pages.ts';
+import { appendChecksum, INDEX_FORMAT, type StoredPage, tryStripChecksum } from './pages.ts';
 
 export interface ShardBatch {
   shard: number;
   /** `doc` is the number in the segment, or null for a delete. */
   changes: [id: string, version: number, doc: number | null][];
   sizes: SegmentSizes;
-  segmentPages: Page[];
-  textPages: Page[];
+  segmentPages: StoredPage[];
+  textPages: StoredPage[];
 }
 
 const NAME = 'crawldex batch';
@@ -24,8 +24,8 @@ export function encodeBatch(shards: number, parts: readonly ShardBatch[]): Uint8
   };
   writer.varint(INDEX_FORMAT);
   writer.varint(shards);
-  for (const { segmentPages, textPages, ...facts } of parts) {
-    writeBlock(packJson(facts));
+  for (const { segmentPages, textPages, ...header } of parts) {
+    writeBlock(packJson(header));
     for (const pages of [segmentPages, textPages]) {
       writer.varint(pages.length);
       for (const [name, page] of pages) {
@@ -34,18 +34,18 @@ export function encodeBatch(shards: number, parts: readonly ShardBatch[]): Uint8
       }
     }
   }
-  return seal(NAME, writer.view());
+  return appendChecksum(NAME, writer.view());
 }
 
 export function decodeBatch(blob: Uint8Array, shards: number): ShardBatch[] {
-  const bytes = tryUnseal(NAME, blob);
+  const bytes = tryStripChecksum(NAME, blob);
   if (!bytes) throw new CrawldexError('A tokenized batch fails its checksum: run `crawldex reindex`');
   const reader = new ByteReader(bytes);
   refuseNewerFormat('A tokenized batch', reader.varint(), INDEX_FORMAT);
   const madeFor = reader.varint();
   if (madeFor !== shards) throw new CrawldexError(`A batch for ${madeFor} shards came to an index of ${shards}`);
   const readBlock = () => reader.take(reader.varint());
-  const readPages = () => Array.from({ length: reader.varint() }, (): Page => [reader.string(), readBlock()]);
+  const readPages = () => Array.from({ length: reader.varint() }, (): StoredPage => [reader.string(), readBlock()]);
   const parts: ShardBatch[] = [];
   while (!reader.done) {
     parts.push({ ...unpackJson<ShardBatch>(readBlock()), segmentPages: readPages(), textPages: readPages() });

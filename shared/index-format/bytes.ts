@@ -3,11 +3,11 @@ import { damaged } from './pages.ts';
 /** A growing buffer. A varint has seven bits a byte, lowest first, and may be any safe integer from 0. */
 export class ByteWriter {
   length = 0;
-  private bytes = new Uint8Array(1024);
+  #bytes = new Uint8Array(1024);
 
   varint(value: number): void {
-    if (this.length + 8 > this.bytes.length) this.grow(8);
-    const bytes = this.bytes;
+    if (this.length + 8 > this.#bytes.length) this.#grow(8);
+    const bytes = this.#bytes;
     let at = this.length;
     let rest = value;
     for (; rest > 0x7fffffff; rest = Math.floor(rest / 128)) bytes[at++] = (rest % 128) | 128;
@@ -23,8 +23,9 @@ export class ByteWriter {
   }
 
   append(source: Uint8Array, from = 0, to = source.length): void {
-    if (this.length + to - from > this.bytes.length) this.grow(to - from);
-    const { bytes, length } = this;
+    if (this.length + to - from > this.#bytes.length) this.#grow(to - from);
+    const bytes = this.#bytes;
+    const length = this.length;
     // A view costs more than a short loop.
     if (to - from < 64) for (let at = from; at < to; at++) bytes[length + at - from] = source[at];
     else bytes.set(source.subarray(from, to), length);
@@ -33,19 +34,19 @@ export class ByteWriter {
 
   /** Moves all that was written to the end of `target`. */
   drainTo(target: ByteWriter): void {
-    target.append(this.bytes, 0, this.length);
+    target.append(this.#bytes, 0, this.length);
     this.length = 0;
   }
 
   /** What was written so far. It is not a copy. */
   view(): Uint8Array {
-    return this.bytes.subarray(0, this.length);
+    return this.#bytes.subarray(0, this.length);
   }
 
-  private grow(more: number): void {
-    const bytes = new Uint8Array(Math.max(this.bytes.length * 2, this.length + more));
+  #grow(more: number): void {
+    const bytes = new Uint8Array(Math.max(this.#bytes.length * 2, this.length + more));
     bytes.set(this.view());
-    this.bytes = bytes;
+    this.#bytes = bytes;
   }
 }
 
@@ -67,7 +68,7 @@ export class ByteReader {
     if (first < 128) return first;
     const second = this.bytes[this.at++];
     const low = (first & 127) | ((second & 127) << 7);
-    return second < 128 ? low : this.longVarint(low);
+    return second < 128 ? low : this.#longVarint(low);
   }
 
   string(): string {
@@ -81,7 +82,7 @@ export class ByteReader {
     return this.bytes.subarray(this.at - length, this.at);
   }
 
-  private longVarint(low: number): number {
+  #longVarint(low: number): number {
     let value = low;
     for (let scale = 1 << 14; !this.done; scale *= 128) {
       const byte = this.bytes[this.at++];

@@ -10,20 +10,20 @@ export const USER_FIELD = 'field:';
 export type StoredFingerprint = [group: string, exact: string, canonical: string | null];
 
 export class ColumnWriter {
-  private readonly items: JsonValue[] = [];
-  private lastDoc = 0;
+  readonly #items: JsonValue[] = [];
+  #lastDoc = 0;
 
   get isEmpty(): boolean {
-    return this.items.length === 0;
+    return this.#items.length === 0;
   }
 
   add(doc: number, value: JsonValue): void {
-    this.items.push(doc - this.lastDoc, value);
-    this.lastDoc = doc;
+    this.#items.push(doc - this.#lastDoc, value);
+    this.#lastDoc = doc;
   }
 
   finish(): Uint8Array {
-    return packJson(this.items);
+    return packJson(this.#items);
   }
 }
 

@@ -1,10 +1,10 @@
 // What is kept in memory of each document of an open segment.
 import { ByteReader, ByteWriter, floorIndex } from './bytes.ts';
-import { type SegmentEntry, textKey } from './manifest.ts';
+import { type SegmentMeta, textKey } from './manifest.ts';
 import { FIELD_COUNT } from './reader-types.ts';
 
 /** A committed batch. Its stored documents are numbered from its first serial. */
-type Origin = Pick<SegmentEntry, 'id' | 'firstSerial'>;
+type Origin = Pick<SegmentMeta, 'id' | 'firstSerial'>;
 
 export interface DocumentTable {
   size: number;
@@ -17,7 +17,7 @@ export interface DocumentTable {
   groups: Float64Array;
   langs: string[];
   langCodes: Int32Array;
-  /** In order. A batch's own segment is written with none, and with serials from 0: its commit settles both. */
+  /** In order. A batch's own segment is written with none, and with serials from 0: its commit decides both. */
   originIds: string[];
   originSerials: number[];
 }
@@ -72,9 +72,9 @@ export function encodeTable(table: DocumentTable): Uint8Array {
   return writer.view();
 }
 
-export function decodeTable(bytes: Uint8Array, entry: SegmentEntry): DocumentTable {
+export function decodeTable(bytes: Uint8Array, meta: SegmentMeta): DocumentTable {
   const reader = new ByteReader(bytes);
-  const { size } = entry;
+  const { size } = meta;
   const table = emptyTable(size);
   const readNames = () => Array.from({ length: reader.varint() }, () => reader.string());
   table.langs = readNames();
@@ -82,9 +82,9 @@ export function decodeTable(bytes: Uint8Array, entry: SegmentEntry): DocumentTab
   table.originSerials = table.originIds.map(() => reader.varint());
   let serial = 0;
   if (table.originIds.length === 0) {
-    table.originIds = [entry.id];
-    table.originSerials = [entry.firstSerial];
-    serial = entry.firstSerial;
+    table.originIds = [meta.id];
+    table.originSerials = [meta.firstSerial];
+    serial = meta.firstSerial;
   }
   for (let doc = 0; doc < size; doc++) {
     serial += reader.varint();

@@ -1,6 +1,6 @@
 // Copies are folded when a snapshot is opened, from the pages that it has. So the choice cannot depend on the order
 // of commits or on the number of shards, and a copy takes its original's place in the same step that removes it.
-import { type Candidate, chooseWinners } from './choose-winners.ts';
+import { chooseOriginals, type FingerprintedPage } from './choose-originals.ts';
 import type { StoredFingerprint } from './columns.ts';
 import type { SegmentReader } from './segment-reader.ts';
 
@@ -46,7 +46,7 @@ export async function foldCopies(
   forEachTouched((_segment, _doc, group) => {
     if (slots[group & mask] < SHARED) slots[group & mask]++;
   });
-  const byHash = new Map<number, Member[]>();
+  const byHash = new Map<number, DocAddress[]>();
   forEachTouched((segment, doc, group) => {
     if (slots[group & mask] === SHARED) addTo(byHash, group, { segment, doc });
   });
@@ -57,16 +57,16 @@ export async function foldCopies(
   });
   const members = [...byHash.values()].filter((group) => group.length > 1).flat();
   for (const group of await readGroups(segments, members)) {
-    const winners = chooseWinners(group);
+    const originals = chooseOriginals(group);
     for (const { id, segment, doc } of group) {
-      const winner = winners.get(id);
-      if (winner !== undefined) copies[segment].set(doc, winner);
+      const original = originals.get(id);
+      if (original !== undefined) copies[segment].set(doc, original);
     }
   }
   return copies;
 }
 
-interface Member {
+interface DocAddress {
   segment: number;
   doc: number;
 }
@@ -85,10 +85,10 @@ function changedGroups(segments: readonly PresentDocuments[], before: ReadonlyMa
   return changed;
 }
 
-async function readGroups(segments: readonly PresentDocuments[], members: readonly Member[]) {
+async function readGroups(segments: readonly PresentDocuments[], members: readonly DocAddress[]) {
   const bySegment = new Map<number, number[]>();
   for (const { segment, doc } of members) addTo(bySegment, segment, doc);
-  const groups = new Map<string, (Member & Candidate)[]>();
+  const groups = new Map<string, (DocAddress & FingerprintedPage)[]>();
   await Promise.all(
     Array.from(bySegment, async ([segment, docs]) => {
       const { reader } = segments[segment];

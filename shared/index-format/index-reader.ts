@@ -40,46 +40,46 @@ const WALK_DOCUMENTS = 512;
 const WALK_BYTES = 2 ** 20;
 
 export class IndexReader implements SnapshotSource {
-  private readonly store: IndexStore;
-  private readonly cache: BlockCache;
-  private readonly shards: PageReader[];
-  private state: IndexState | undefined;
-  private askedAt = Number.NEGATIVE_INFINITY;
-  private running: Promise<IndexState> | undefined;
-  private queued: Promise<IndexState> | undefined;
+  readonly #store: IndexStore;
+  readonly #cache: BlockCache;
+  readonly #shards: PageReader[];
+  #state: IndexState | undefined;
+  #checkedAt = Number.NEGATIVE_INFINITY;
+  #loading: Promise<IndexState> | undefined;
+  #nextLoad: Promise<IndexState> | undefined;
 
   constructor(store: IndexStore, { cacheBytes = DEFAULT_CACHE_BYTES }: IndexReaderOptions = {}) {
-    this.store = store;
-    this.cache = new BlockCache(cacheBytes);
-    this.shards = store.shards.map((shard) => new PageReader(shard));
+    this.#store = store;
+    this.#cache = new BlockCache(cacheBytes);
+    this.#shards = store.shards.map((shard) => new PageReader(shard));
   }
 
   async snapshot(): Promise<Snapshot> {
-    return (await this.recentState()).snapshot;
+    return (await this.#recentState()).snapshot;
   }
 
   async refresh(): Promise<Snapshot> {
-    return (await this.freshState()).snapshot;
+    return (await this.#freshState()).snapshot;
   }
 
   withSnapshot<Result>(read: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {
-    return this.withState(this.recentState(), (state) => read(state.snapshot));
+    return this.#withState(this.#recentState(), (state) => read(state.snapshot));
   }
 
   async lookup(id: string): Promise<IdFate | undefined> {
-    return (await this.find(id))?.fate;
+    return (await this.#find(id))?.fate;
   }
 
   async document(id: string): Promise<Document | undefined> {
-    return this.withState(this.freshState(), async () => {
-      const found = await this.find(id);
+    return this.#withState(this.#freshState(), async () => {
+      const found = await this.#find(id);
       return found?.fate.state === 'live' ? found.read?.() : undefined;
     });
   }
 
   /** Every live document. One that is replaced during a very long walk may come in both versions. */
   documents(): AsyncIterable<Document> {
-    return this.walk(
+    return this.#walk(
       (segment) => segment.view.live,
       ({ reader }, docs) => Promise.all(docs.map((doc) => reader.document(doc))),
     );
@@ -87,7 +87,7 @@ export class IndexReader implements SnapshotSource {
 
   /** The ids of live documents and of hidden copies. */
   ids(): AsyncIterable<string> {
-    return this.walk(
+    return this.#walk(
       (segment) => segment.present,
       async ({ view }, docs) => {
         const ids = await view.ids();
@@ -98,7 +98,7 @@ export class IndexReader implements SnapshotSource {
 
   /** The newest committed version of each id, deletes too. */
   async versions(ids: readonly string[]): Promise<(number | undefined)[]> {
-    const { shards } = this.store;
+    const { shards } = this.#store;
     const places = shards.map((): number[] => []);
     for (const [at, id] of ids.entries()) places[shardOf(id, shards.length)].push(at);
     const versions = ids.map((): number | undefined => undefined);
@@ -113,32 +113,32 @@ export class IndexReader implements SnapshotSource {
   }
 
   async sizes(): Promise<IndexSizes> {
-    const { segments, snapshot } = await this.freshState();
+    const { segments, snapshot } = await this.#freshState();
     const sum = (of: (segment: OpenSegment) => number) => segments.reduce((total, segment) => total + of(segment), 0);
     return {
       documents: snapshot.documentCount,
       copies: sum(({ copies }) => copies.size),
       segments: segments.length,
-      indexBytes: sum(({ entry }) => entry.indexBytes),
-      storedBytes: sum(({ entry }) => entry.textBytes + entry.fileBytes - entry.indexBytes),
+      indexBytes: sum(({ meta }) => meta.indexBytes),
+      storedBytes: sum(({ meta }) => meta.textBytes + meta.fileBytes - meta.indexBytes),
     };
   }
 
   /** Reads the whole index, past the cache, and gives a line for each damage. */
   async verify(): Promise<string[]> {
-    return (await import('./verify.ts')).verifyIndex(this.store);
+    return (await import('./verify.ts')).verifyIndex(this.#store);
   }
 
-  private async find(id: string): Promise<{ fate: IdFate; read?: () => Promise<Document> } | undefined> {
-    const shard = shardOf(id, this.shards.length);
+  async #find(id: string): Promise<{ fate: IdFate; read?: () => Promise<Document> } | undefined> {
+    const shard = shardOf(id, this.#shards.length);
     for (let missing: number | undefined; ; ) {
-      const [record] = await readIdRecords(this.store.shards[shard], [id]);
+      const [record] = await readIdRecords(this.#store.shards[shard], [id]);
       if (!record) return undefined;
       const { version, serial } = record;
       if (serial === null) return { fate: { state: 'deleted', version } };
       if (serial === missing) throw damaged(`the document ${JSON.stringify(id)} is in no segment`);
-      const { segments } = await this.freshState();
-      const segment = segments.findLast((open) => open.shard === shard && open.entry.firstSerial <= serial);
+      const { segments } = await this.#freshState();
+      const segment = segments.findLast((open) => open.shard === shard && open.meta.firstSerial <= serial);
       const doc = segment ? docOf(segment.reader.table, serial) : -1;
       if (segment?.present[doc] === 1) {
         const copyOf = segment.copies.get(doc);
@@ -151,17 +151,17 @@ export class IndexReader implements SnapshotSource {
   }
 
   /** Goes by serial, which no merge changes, so it can go on in a newer state if its own is collected. */
-  private async *walk<Item>(
+  async *#walk<Item>(
     flagsOf: (segment: OpenSegment) => Uint8Array,
     read: (segment: OpenSegment, docs: number[]) => Promise<Item[]>,
   ): AsyncIterable<Item> {
-    let current = await this.freshState();
-    for (let shard = 0; shard < this.shards.length; shard++) {
+    let current = await this.#freshState();
+    for (let shard = 0; shard < this.#shards.length; shard++) {
       for (let after = -1; after < Number.POSITIVE_INFINITY; ) {
-        yield* await this.withState(current, async (state) => {
+        yield* await this.#withState(current, async (state) => {
           current = state;
           const segment = state.segments.find(
-            (open) => open.shard === shard && open.reader.table.serials[open.entry.size - 1] > after,
+            (open) => open.shard === shard && open.reader.table.serials[open.meta.size - 1] > after,
           );
           if (!segment) {
             after = Number.POSITIVE_INFINITY;
@@ -183,7 +183,7 @@ export class IndexReader implements SnapshotSource {
     }
   }
 
-  private async withState<Result>(
+  async #withState<Result>(
     first: IndexState | Promise<IndexState>,
     read: (state: IndexState) => Promise<Result>,
   ): Promise<Result> {
@@ -193,47 +193,47 @@ export class IndexReader implements SnapshotSource {
         return await read(state);
       } catch (error) {
         if (!(error instanceof DamageError) || attempt === MAX_ATTEMPTS) throw error;
-        const newer = await this.freshState();
+        const newer = await this.#freshState();
         if (newer === state) throw error;
         state = newer;
       }
     }
   }
 
-  private recentState(): IndexState | Promise<IndexState> {
-    if (this.state && performance.now() - this.askedAt <= FRESH_MS) return this.state;
-    return this.running ?? this.freshState();
+  #recentState(): IndexState | Promise<IndexState> {
+    if (this.#state && performance.now() - this.#checkedAt <= FRESH_MS) return this.#state;
+    return this.#loading ?? this.#freshState();
   }
 
   /** A load that is running may have read its manifests already, so callers share the one after it. */
-  private freshState(): Promise<IndexState> {
-    if (!this.running) {
-      this.running = this.load().finally(() => {
-        this.running = undefined;
+  #freshState(): Promise<IndexState> {
+    if (!this.#loading) {
+      this.#loading = this.#load().finally(() => {
+        this.#loading = undefined;
       });
-      return this.running;
+      return this.#loading;
     }
     const next = () => {
-      this.queued = undefined;
-      return this.running ?? this.freshState();
+      this.#nextLoad = undefined;
+      return this.#loading ?? this.#freshState();
     };
-    this.queued ??= this.running.then(next, next);
-    return this.queued;
+    this.#nextLoad ??= this.#loading.then(next, next);
+    return this.#nextLoad;
   }
 
-  private async load(): Promise<IndexState> {
+  async #load(): Promise<IndexState> {
     for (let attempt = 1; ; attempt++) {
-      const askedAt = performance.now();
+      const checkedAt = performance.now();
       const manifests = await Promise.all(
-        this.shards.map(async (_, shard) => (await readManifest(this.store, shard)).manifest),
+        this.#shards.map(async (_, shard) => (await readManifest(this.#store, shard)).manifest),
       );
       try {
-        if (this.state?.snapshot.id !== snapshotIdOf(manifests)) {
+        if (this.#state?.snapshot.id !== snapshotIdOf(manifests)) {
           // A fail-over can take commits back, so a retry builds on nothing.
-          this.state = await openState(manifests, this.shards, this.cache, attempt === 1 ? this.state : undefined);
+          this.#state = await openState(manifests, this.#shards, this.#cache, attempt === 1 ? this.#state : undefined);
         }
-        this.askedAt = askedAt;
-        return this.state;
+        this.#checkedAt = checkedAt;
+        return this.#state;
       } catch (error) {
         if (!(error instanceof DamageError) || attempt === MAX_ATTEMPTS) throw error;
       }

@@ -3,7 +3,7 @@ import type { BlockCache } from './block-cache.ts';
 import { readDead } from './dead-list.ts';
 import { docOf } from './document-table.ts';
 import { type FoldedDocuments, foldCopies } from './fold-copies.ts';
-import { type Manifest, type SegmentEntry, segmentKey } from './manifest.ts';
+import { type Manifest, type SegmentMeta, segmentKey } from './manifest.ts';
 import type { PageReader } from './page-reader.ts';
 import { damaged } from './pages.ts';
 import { SegmentReader } from './segment-reader.ts';
@@ -12,7 +12,7 @@ import { IndexSnapshot } from './snapshot.ts';
 
 export interface OpenSegment extends FoldedDocuments {
   shard: number;
-  entry: SegmentEntry;
+  meta: SegmentMeta;
   view: SegmentView;
 }
 
@@ -32,19 +32,19 @@ export async function openState(
   cache: BlockCache,
   previous?: IndexState,
 ): Promise<IndexState> {
-  const before = new Map(previous?.segments.map((segment) => [segment.entry.id, segment]));
+  const before = new Map(previous?.segments.map((segment) => [segment.meta.id, segment]));
   const opened = await Promise.all(
     manifests.flatMap(({ segments }, shard) =>
-      segments.map(async (entry) => ({
+      segments.map(async (meta) => ({
         shard,
-        entry,
-        ...(await openSegment(entry, shards[shard], cache, before.get(entry.id))),
+        meta,
+        ...(await openSegment(meta, shards[shard], cache, before.get(meta.id))),
       })),
     ),
   );
   const copies = await foldCopies(opened, before);
   const segments = opened.map((segment, at): OpenSegment => {
-    const earlier = before.get(segment.entry.id);
+    const earlier = before.get(segment.meta.id);
     const hidden = [...copies[at].keys()];
     const isUnchanged =
       earlier?.present === segment.present &&
@@ -59,18 +59,18 @@ export async function openState(
   return { segments, snapshot: new IndexSnapshot(snapshotIdOf(manifests), views, cache) };
 }
 
-export async function openSegment(entry: SegmentEntry, pages: PageReader, cache: BlockCache, earlier?: OpenSegment) {
-  if (earlier?.entry.dead === entry.dead && earlier.entry.deadChecksum === entry.deadChecksum) {
+export async function openSegment(meta: SegmentMeta, pages: PageReader, cache: BlockCache, earlier?: OpenSegment) {
+  if (earlier?.meta.dead === meta.dead && earlier.meta.deadChecksum === meta.deadChecksum) {
     return { reader: earlier.reader, present: earlier.present };
   }
   const [reader, dead] = await Promise.all([
-    earlier?.reader ?? SegmentReader.open(entry, pages, cache),
-    readDead(pages.shard, entry, earlier?.entry),
+    earlier?.reader ?? SegmentReader.open(meta, pages, cache),
+    readDead(pages.shard, meta, earlier?.meta),
   ]);
-  const present = earlier?.present.slice() ?? new Uint8Array(entry.size).fill(1);
+  const present = earlier?.present.slice() ?? new Uint8Array(meta.size).fill(1);
   for (const serial of dead) {
     const doc = docOf(reader.table, serial);
-    if (present[doc] !== 1) throw damaged(`the dead list of ${segmentKey(entry.id)} names a document that it lacks`);
+    if (present[doc] !== 1) throw damaged(`the dead list of ${segmentKey(meta.id)} names a document that it lacks`);
     present[doc] = 0;
   }
   return { reader, present };

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { CrawldexError, refuseNewerFormat } from '../errors/errors.ts';
 import type { Guard, IndexStore, Write } from './index-store.ts';
 import { packJson, unpackJson } from './packed-text.ts';
-import { INDEX_FORMAT, seal, unseal } from './pages.ts';
+import { appendChecksum, INDEX_FORMAT, stripChecksum } from './pages.ts';
 
 /** What is known of a segment once it is built. */
 export interface SegmentSizes {
@@ -21,7 +21,7 @@ export interface SegmentSizes {
  * A commit gives each document the shard's next serial, which no merge changes. Only neighbours are merged, so a
  * segment has the serials from its `firstSerial` up to that of the next.
  */
-export interface SegmentEntry extends SegmentSizes {
+export interface SegmentMeta extends SegmentSizes {
   id: string;
   firstSerial: number;
   /** How much of the segment's dead list counts, and the checksum of that much. */
@@ -35,7 +35,7 @@ export interface Manifest {
   /** New with each change. */
   stamp: string;
   nextSerial: number;
-  segments: SegmentEntry[];
+  segments: SegmentMeta[];
 }
 
 const KEY = 'manifest';
@@ -56,7 +56,7 @@ export async function readManifest(store: IndexStore, shard: number): Promise<{ 
   const shards = store.shards.length;
   const [value] = await store.shards[shard].read(KEY, [FIELD]);
   const manifest: Manifest = value
-    ? unpackJson(unseal(KEY, FIELD, value))
+    ? unpackJson(stripChecksum(KEY, FIELD, value))
     : { format: INDEX_FORMAT, shards, stamp: '', nextSerial: 0, segments: [] };
   refuseNewerFormat('The index', manifest.format, INDEX_FORMAT);
   if (manifest.shards !== shards) {
@@ -66,5 +66,5 @@ export async function readManifest(store: IndexStore, shard: number): Promise<{ 
 }
 
 export function manifestWrite(manifest: Manifest): Write {
-  return { key: KEY, set: [[FIELD, seal(FIELD, packJson({ ...manifest, stamp: uniqueId() }))]] };
+  return { key: KEY, set: [[FIELD, appendChecksum(FIELD, packJson({ ...manifest, stamp: uniqueId() }))]] };
 }

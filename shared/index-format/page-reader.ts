@@ -1,8 +1,8 @@
 import type { BlockCache } from './block-cache.ts';
 import type { ShardStore } from './index-store.ts';
-import { joinPages, pageNames, unseal } from './pages.ts';
+import { joinPages, pageNames, stripChecksum } from './pages.ts';
 
-interface Request {
+interface PendingRead {
   names: string[];
   pages: Promise<(Buffer | null)[]>;
 }
@@ -10,7 +10,7 @@ interface Request {
 /** Reads ranges of one shard's files. Pages that are asked for in one tick are fetched together. */
 export class PageReader {
   readonly shard: ShardStore;
-  private readonly requests = new Map<string, Request>();
+  readonly #requests = new Map<string, PendingRead>();
 
   constructor(shard: ShardStore) {
     this.shard = shard;
@@ -20,28 +20,28 @@ export class PageReader {
   async read(key: string, file: string, from: number, to: number, cache?: BlockCache): Promise<Uint8Array> {
     if (from >= to) return new Uint8Array(0);
     const pages = pageNames(file, from, to).map((name) => {
-      if (!cache) return this.fetch(key, name);
+      if (!cache) return this.#fetch(key, name);
       // A reply is a view of a larger buffer, which a copy lets go.
-      const fetchCopy = async () => (await this.fetch(key, name)).slice();
+      const fetchCopy = async () => (await this.#fetch(key, name)).slice();
       return cache.load(`${key}/${name}`, fetchCopy, (page) => page.length);
     });
     const areLoaded = pages.every((page) => page instanceof Uint8Array);
     return joinPages(areLoaded ? (pages as Uint8Array[]) : await Promise.all(pages), from, to);
   }
 
-  private async fetch(key: string, name: string): Promise<Uint8Array> {
-    const request = this.requests.get(key) ?? this.startRequest(key);
+  async #fetch(key: string, name: string): Promise<Uint8Array> {
+    const request = this.#requests.get(key) ?? this.#startRequest(key);
     const at = request.names.push(name) - 1;
-    return unseal(key, name, (await request.pages)[at]);
+    return stripChecksum(key, name, (await request.pages)[at]);
   }
 
-  private startRequest(key: string): Request {
+  #startRequest(key: string): PendingRead {
     const names: string[] = [];
     const pages = new Promise((resolve) => process.nextTick(resolve)).then(() => {
-      this.requests.delete(key);
+      this.#requests.delete(key);
       return this.shard.read(key, names);
     });
-    this.requests.set(key, { names, pages });
+    this.#requests.set(key, { names, pages });
     return { names, pages };
   }
 }

@@ -8,7 +8,7 @@ const CHECKSUM_BYTES = 4;
 /** With its checksum and Redis's string header, a full page just fits an allocation of 16 KB. */
 export const PAGE_BYTES = 16_368;
 
-export type Page = [name: string, sealed: Uint8Array];
+export type StoredPage = [name: string, checksummed: Uint8Array];
 
 /** Stored data is missing or wrong. To a reader of an old snapshot, collected data looks the same. */
 export class DamageError extends CrawldexError {}
@@ -17,25 +17,25 @@ export function damaged(what: string): DamageError {
   return new DamageError(`The index is damaged: ${what}. Run \`crawldex reindex\` to rebuild it.`);
 }
 
-export function seal(name: string, bytes: Uint8Array): Uint8Array {
-  const sealed = Buffer.allocUnsafe(bytes.length + CHECKSUM_BYTES);
-  sealed.set(bytes);
-  sealed.writeUInt32LE(crc32(bytes, crc32(name)), bytes.length);
-  return sealed;
+export function appendChecksum(name: string, bytes: Uint8Array): Uint8Array {
+  const checksummed = Buffer.allocUnsafe(bytes.length + CHECKSUM_BYTES);
+  checksummed.set(bytes);
+  checksummed.writeUInt32LE(crc32(bytes, crc32(name)), bytes.length);
+  return checksummed;
 }
 
-/** What `seal` was given, or undefined if the checksum fails. */
-export function tryUnseal(name: string, sealed: Uint8Array): Uint8Array | undefined {
-  const length = sealed.length - CHECKSUM_BYTES;
+/** What `appendChecksum` was given, or undefined if the checksum fails. */
+export function tryStripChecksum(name: string, checksummed: Uint8Array): Uint8Array | undefined {
+  const length = checksummed.length - CHECKSUM_BYTES;
   if (length < 0) return undefined;
-  const bytes = new Uint8Array(sealed.buffer, sealed.byteOffset, length);
-  const checksum = new DataView(sealed.buffer, sealed.byteOffset).getUint32(length, true);
+  const bytes = new Uint8Array(checksummed.buffer, checksummed.byteOffset, length);
+  const checksum = new DataView(checksummed.buffer, checksummed.byteOffset).getUint32(length, true);
   return crc32(bytes, crc32(name)) === checksum ? bytes : undefined;
 }
 
-export function unseal(key: string, name: string, sealed: Uint8Array | null): Uint8Array {
-  const bytes = sealed && tryUnseal(name, sealed);
-  if (!bytes) throw damaged(`page ${name} of ${key} ${sealed ? 'fails its checksum' : 'is missing'}`);
+export function stripChecksum(key: string, name: string, checksummed: Uint8Array | null): Uint8Array {
+  const bytes = checksummed && tryStripChecksum(name, checksummed);
+  if (!bytes) throw damaged(`page ${name} of ${key} ${checksummed ? 'fails its checksum' : 'is missing'}`);
   return bytes;
 }
 
@@ -46,10 +46,10 @@ export function pageNames(file: string, from: number, to: number): string[] {
   return names;
 }
 
-export function toPages(file: string, bytes: Uint8Array): Page[] {
+export function toPages(file: string, bytes: Uint8Array): StoredPage[] {
   return pageNames(file, 0, bytes.length).map((name, page) => [
     name,
-    seal(name, bytes.subarray(page * PAGE_BYTES, (page + 1) * PAGE_BYTES)),
+    appendChecksum(name, bytes.subarray(page * PAGE_BYTES, (page + 1) * PAGE_BYTES)),
   ]);
 }
 

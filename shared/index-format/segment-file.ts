@@ -1,23 +1,23 @@
-// A segment is one file: a head with the list of sections and the document table, and then the sections.
+// A segment is one file: a head with the list of parts and the document table, and then the parts.
 import { ByteReader, ByteWriter } from './bytes.ts';
 import { type DocumentTable, decodeTable, encodeTable } from './document-table.ts';
-import type { SegmentEntry, SegmentSizes } from './manifest.ts';
+import type { SegmentMeta, SegmentSizes } from './manifest.ts';
 import type { PostingsWriter } from './postings-writer.ts';
 import type { TermsWriter } from './terms-writer.ts';
 
-export type IndexSection = 'directory' | 'stems' | 'terms' | 'postings' | 'positions';
+export type IndexPart = 'directory' | 'stems' | 'terms' | 'postings' | 'positions';
 /** The directory is first, and `headBytes` includes it. */
-const INDEX_SECTIONS: readonly IndexSection[] = ['directory', 'stems', 'terms', 'postings', 'positions'];
+const INDEX_PARTS: readonly IndexPart[] = ['directory', 'stems', 'terms', 'postings', 'positions'];
 
-export interface Span {
+export interface ByteRange {
   from: number;
   to: number;
 }
 
 export interface SegmentHead {
   table: DocumentTable;
-  sections: Record<IndexSection, Span>;
-  columns: Map<string, Span>;
+  parts: Record<IndexPart, ByteRange>;
+  columns: Map<string, ByteRange>;
 }
 
 export function buildSegmentFile(
@@ -27,9 +27,9 @@ export function buildSegmentFile(
   columns: ReadonlyMap<string, Uint8Array>,
 ): { sizes: SegmentSizes; file: Uint8Array } {
   const index = { ...terms.finish(), ...lists.finish() };
-  const sections = INDEX_SECTIONS.map((name) => index[name]);
+  const parts = INDEX_PARTS.map((name) => index[name]);
   const head = new ByteWriter();
-  for (const section of sections) head.varint(section.length);
+  for (const part of parts) head.varint(part.length);
   head.varint(columns.size);
   for (const [name, column] of columns) {
     head.string(name);
@@ -38,11 +38,11 @@ export function buildSegmentFile(
   const tableBytes = encodeTable(table);
   head.varint(tableBytes.length);
   head.append(tableBytes);
-  const parts = [head.view(), ...sections, ...columns.values()];
+  const pieces = [head.view(), ...parts, ...columns.values()];
   // Buffer.concat may give a part of a shared pool, which a worker thread could not transfer.
-  const file = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  const file = new Uint8Array(pieces.reduce((sum, part) => sum + part.length, 0));
   let at = 0;
-  for (const part of parts) {
+  for (const part of pieces) {
     file.set(part, at);
     at += part.length;
   }
@@ -50,25 +50,25 @@ export function buildSegmentFile(
     size: table.size,
     fileBytes: file.length,
     headBytes: head.length + index.directory.length,
-    indexBytes: sections.reduce((sum, section) => sum + section.length, 0),
+    indexBytes: parts.reduce((sum, part) => sum + part.length, 0),
     textBytes: table.textBytes.reduce((sum, bytes) => sum + bytes, 0),
   };
   return { sizes, file };
 }
 
-/** `bytes` is the file from its start, for at least `entry.headBytes`. */
-export function readSegmentHead(bytes: Uint8Array, entry: SegmentEntry): SegmentHead {
+/** `bytes` is the file from its start, for at least `meta.headBytes`. */
+export function readSegmentHead(bytes: Uint8Array, meta: SegmentMeta): SegmentHead {
   const reader = new ByteReader(bytes);
-  const sectionLengths = INDEX_SECTIONS.map(() => reader.varint());
+  const partLengths = INDEX_PARTS.map(() => reader.varint());
   const columnLengths = Array.from({ length: reader.varint() }, () => [reader.string(), reader.varint()] as const);
-  const table = decodeTable(reader.take(reader.varint()), entry);
+  const table = decodeTable(reader.take(reader.varint()), meta);
   let end = reader.at;
-  const nextSpan = (length: number): Span => {
+  const nextRange = (length: number): ByteRange => {
     const from = end;
     end += length;
     return { from, to: end };
   };
-  const sections = Object.fromEntries(INDEX_SECTIONS.map((name, at) => [name, nextSpan(sectionLengths[at])]));
-  const columns = new Map(columnLengths.map(([name, length]) => [name, nextSpan(length)]));
-  return { table, sections: sections as SegmentHead['sections'], columns };
+  const parts = Object.fromEntries(INDEX_PARTS.map((name, at) => [name, nextRange(partLengths[at])]));
+  const columns = new Map(columnLengths.map(([name, length]) => [name, nextRange(length)]));
+  return { table, parts: parts as SegmentHead['parts'], columns };
 }

@@ -76,15 +76,15 @@ export class SegmentView implements Segment {
   }
 
   /** How many live documents have each term. A walk passes `keep` as false, as it needs few of the lists again. */
-  async countLive(entries: readonly SegmentTerm[], keep: boolean): Promise<number[]> {
-    if (this.liveCount === this.size) return entries.map((entry) => entry.length);
+  async countLive(terms: readonly SegmentTerm[], keep: boolean): Promise<number[]> {
+    if (this.liveCount === this.size) return terms.map((term) => term.length);
     const { reader, live } = this;
-    if (keep) return Promise.all(entries.map(async (entry) => (await reader.postings(entry)).countLive(live)));
+    if (keep) return Promise.all(terms.map(async (term) => (await reader.postings(term)).countLive(live)));
     // The terms of a walk's run are neighbours, and so are their lists.
-    const [first, last] = [entries[0], entries[entries.length - 1]];
+    const [first, last] = [terms[0], terms[terms.length - 1]];
     const postingsBytes = last.postingsAt + last.postingsBytes - first.postingsAt;
     const cursor = new PostingCursor(await reader.postingsBytes({ ...first, postingsBytes }));
-    return entries.map(({ postingsAt, length }) => {
+    return terms.map(({ postingsAt, length }) => {
       cursor.start(postingsAt - first.postingsAt, length);
       let count = 0;
       for (let left = length; left > 0; left--) count += live[cursor.next()];

@@ -5,9 +5,9 @@ import type { SegmentTerm, TermsReader } from './terms-reader.ts';
 import { compareTerms } from './terms-writer.ts';
 
 /** A term in one segment, where some live document has it. */
-interface Occurrence {
+interface LiveTerm {
   at: number;
-  entry: SegmentTerm;
+  term: SegmentTerm;
   df: number;
   cacheKey?: string;
 }
@@ -20,61 +20,61 @@ export class IndexSnapshot implements Snapshot {
   readonly documentCount: number;
   readonly lengthSums: readonly number[];
   readonly langs: readonly string[];
-  private readonly cache: BlockCache;
-  private readonly cachePrefix = `${snapshotsMade++}:`;
+  readonly #cache: BlockCache;
+  readonly #cachePrefix = `${snapshotsMade++}:`;
 
   constructor(id: string, segments: readonly SegmentView[], cache: BlockCache) {
     this.id = id;
     this.segments = segments;
-    this.cache = cache;
+    this.#cache = cache;
     this.documentCount = segments.reduce((sum, segment) => sum + segment.liveCount, 0);
     this.lengthSums = FIELDS.map((_, field) => segments.reduce((sum, segment) => sum + segment.lengthSums[field], 0));
     this.langs = sortedUnion(segments.map((segment) => segment.langs));
   }
 
   async fieldNames(): Promise<readonly string[]> {
-    return this.cache.load(
-      `${this.cachePrefix}n`,
+    return this.#cache.load(
+      `${this.#cachePrefix}n`,
       async () => sortedUnion(await Promise.all(this.segments.map((segment) => segment.fieldNames()))),
       (names) => names.length * 64,
     );
   }
 
   termsByForm(form: string): Promise<readonly IndexTerm[]> {
-    return this.find(`${this.cachePrefix}f${form}`, (terms) => terms.byForm(form));
+    return this.#find(`${this.#cachePrefix}f${form}`, (terms) => terms.byForm(form));
   }
 
   termsByStem(stem: string): Promise<readonly IndexTerm[]> {
-    return this.find(`${this.cachePrefix}s${stem}`, (terms) => terms.byStem(stem));
+    return this.#find(`${this.#cachePrefix}s${stem}`, (terms) => terms.byStem(stem));
   }
 
   async *walkTerms(prefix: string): AsyncIterable<readonly IndexTerm[]> {
     let cursors = this.segments.map((segment, at) => ({
       at,
       walk: segment.reader.terms.walk(prefix),
-      waiting: [] as Occurrence[],
+      waiting: [] as LiveTerm[],
       lastForm: '',
       isDone: false,
     }));
     for (let bound = ''; cursors.length > 0; ) {
-      const spent = cursors.filter(({ lastForm }) => lastForm === bound);
+      const exhausted = cursors.filter(({ lastForm }) => lastForm === bound);
       await Promise.all(
-        spent.map(async (cursor) => {
-          const { value: entries } = await cursor.walk.next();
-          cursor.isDone = !entries;
-          if (!entries) return;
-          cursor.waiting = await this.occurrences(cursor.at, entries, false);
-          cursor.lastForm = entries[entries.length - 1].form;
+        exhausted.map(async (cursor) => {
+          const { value: terms } = await cursor.walk.next();
+          cursor.isDone = !terms;
+          if (!terms) return;
+          cursor.waiting = await this.#liveTerms(cursor.at, terms, false);
+          cursor.lastForm = terms[terms.length - 1].form;
         }),
       );
       cursors = cursors.filter(({ isDone }) => !isDone);
       // Every segment has been read up to this form.
       bound = cursors.map(({ lastForm }) => lastForm).sort()[0];
       const ready = cursors.flatMap(({ waiting }) => {
-        const end = waiting.findIndex(({ entry }) => entry.form > bound);
+        const end = waiting.findIndex(({ term }) => term.form > bound);
         return waiting.splice(0, end < 0 ? waiting.length : end);
       });
-      if (ready.length > 0) yield this.toTerms(ready);
+      if (ready.length > 0) yield this.#toTerms(ready);
     }
   }
 
@@ -90,33 +90,30 @@ export class IndexSnapshot implements Snapshot {
     return total;
   }
 
-  private async find(
-    key: string,
-    lookUp: (terms: TermsReader) => Promise<SegmentTerm[]>,
-  ): Promise<readonly IndexTerm[]> {
+  async #find(key: string, lookUp: (terms: TermsReader) => Promise<SegmentTerm[]>): Promise<readonly IndexTerm[]> {
     const read = async () => {
-      const found = this.segments.map(async ({ reader }, at) => this.occurrences(at, await lookUp(reader.terms), true));
-      return this.toTerms((await Promise.all(found)).flat());
+      const found = this.segments.map(async ({ reader }, at) => this.#liveTerms(at, await lookUp(reader.terms), true));
+      return this.#toTerms((await Promise.all(found)).flat());
     };
-    return this.cache.load(key, read, (terms) => terms.reduce((sum, term) => sum + term.memoryBytes, 0));
+    return this.#cache.load(key, read, (terms) => terms.reduce((sum, term) => sum + term.memoryBytes, 0));
   }
 
-  private async occurrences(at: number, entries: readonly SegmentTerm[], keep: boolean): Promise<Occurrence[]> {
-    const counts = await this.segments[at].countLive(entries, keep);
-    return entries
-      .map((entry, index) => ({ at, entry, df: counts[index], cacheKey: undefined }))
+  async #liveTerms(at: number, terms: readonly SegmentTerm[], keep: boolean): Promise<LiveTerm[]> {
+    const counts = await this.segments[at].countLive(terms, keep);
+    return terms
+      .map((term, index) => ({ at, term, df: counts[index], cacheKey: undefined }))
       .filter(({ df }) => df > 0);
   }
 
-  private toTerms(occurrences: Occurrence[]): SnapshotTerm[] {
+  #toTerms(liveTerms: LiveTerm[]): SnapshotTerm[] {
     const terms: SnapshotTerm[] = [];
     let term: SnapshotTerm | undefined;
-    for (const occurrence of occurrences.sort((a, b) => compareTerms(a.entry, b.entry))) {
-      if (!term || compareTerms(term, occurrence.entry) !== 0) {
-        term = new SnapshotTerm(occurrence.entry, this.segments);
+    for (const liveTerm of liveTerms.sort((a, b) => compareTerms(a.term, b.term))) {
+      if (!term || compareTerms(term, liveTerm.term) !== 0) {
+        term = new SnapshotTerm(liveTerm.term, this.segments);
         terms.push(term);
       }
-      term.add(occurrence);
+      term.add(liveTerm);
     }
     return terms;
   }
@@ -127,7 +124,7 @@ class SnapshotTerm implements IndexTerm {
   readonly stem: string;
   df = 0;
   readonly #segments: readonly SegmentView[];
-  readonly #occurrences: Occurrence[] = [];
+  readonly #liveTerms: LiveTerm[] = [];
 
   constructor({ form, stem }: SegmentTerm, segments: readonly SegmentView[]) {
     this.form = form;
@@ -136,24 +133,24 @@ class SnapshotTerm implements IndexTerm {
   }
 
   get memoryBytes(): number {
-    return 200 + this.#occurrences.length * (280 + 4 * this.form.length);
+    return 200 + this.#liveTerms.length * (280 + 4 * this.form.length);
   }
 
-  add(occurrence: Occurrence): void {
-    this.#occurrences.push(occurrence);
-    this.df += occurrence.df;
+  add(liveTerm: LiveTerm): void {
+    this.#liveTerms.push(liveTerm);
+    this.df += liveTerm.df;
   }
 
   // The lists are asked of the cache each time: to hold them here would put them outside its bound.
   postings(): Promise<readonly (Postings | undefined)[]> {
     const lists = this.#segments.map((): Postings | Promise<Postings> | undefined => undefined);
     let areLoaded = true;
-    for (const occurrence of this.#occurrences) {
-      const { reader } = this.#segments[occurrence.at];
-      occurrence.cacheKey ??= reader.postingsKey(occurrence.entry);
-      const list = reader.postings(occurrence.entry, occurrence.cacheKey);
+    for (const liveTerm of this.#liveTerms) {
+      const { reader } = this.#segments[liveTerm.at];
+      liveTerm.cacheKey ??= reader.postingsKey(liveTerm.term);
+      const list = reader.postings(liveTerm.term, liveTerm.cacheKey);
       if (list instanceof Promise) areLoaded = false;
-      lists[occurrence.at] = list;
+      lists[liveTerm.at] = list;
     }
     return areLoaded ? Promise.resolve(lists as (Postings | undefined)[]) : Promise.all(lists);
   }

@@ -76,11 +76,11 @@ export function decodeDocument(bytes: Uint8Array): Document {
 /** Reads the parts of one stored document as they are needed, and keeps them in the cache under `name`. */
 export class StoredDocumentReader {
   readonly summary: DocumentSummary;
-  private readonly textLength: number;
-  private readonly starts: number[];
-  private readonly read: ReadRange;
-  private readonly cache: BlockCache;
-  private readonly name: string;
+  readonly #textLength: number;
+  readonly #starts: number[];
+  readonly #read: ReadRange;
+  readonly #cache: BlockCache;
+  readonly #name: string;
 
   static async open(read: ReadRange, bytes: number, cache: BlockCache, name: string): Promise<StoredDocumentReader> {
     let start = await read(0, Math.min(bytes, PAGE_BYTES));
@@ -99,20 +99,20 @@ export class StoredDocumentReader {
     name: string,
   ) {
     this.summary = head.summary;
-    this.textLength = head.textLength;
-    this.starts = head.starts;
-    this.read = read;
-    this.cache = cache;
-    this.name = name;
+    this.#textLength = head.textLength;
+    this.#starts = head.starts;
+    this.#read = read;
+    this.#cache = cache;
+    this.#name = name;
   }
 
   get memoryBytes(): number {
-    return 600 + this.starts.length * 8 + (this.starts[SUMMARY + 1] - this.starts[SUMMARY]) * UNPACKED_RATIO;
+    return 600 + this.#starts.length * 8 + (this.#starts[SUMMARY + 1] - this.#starts[SUMMARY]) * UNPACKED_RATIO;
   }
 
   async passage(fromPosition: number, toPosition: number): Promise<Passage> {
-    const { textLength } = this;
-    const loads = [this.part(CUTS, decodeCuts), this.part(ANCHORS, decodeAnchors)] as const;
+    const textLength = this.#textLength;
+    const loads = [this.#part(CUTS, decodeCuts), this.#part(ANCHORS, decodeAnchors)] as const;
     const [{ positions, offsets }, anchors] = await Promise.all(loads);
     const first = Math.max(0, floorIndex(positions, fromPosition));
     const offset = offsets[first];
@@ -120,17 +120,17 @@ export class StoredDocumentReader {
     const firstChunk = Math.floor(offset / CHUNK_LENGTH);
     const chunks: (string | Promise<string>)[] = [];
     for (let chunk = firstChunk; chunk * CHUNK_LENGTH < end; chunk++) {
-      chunks.push(this.part(FIRST_CHUNK + chunk, unpackText));
+      chunks.push(this.#part(FIRST_CHUNK + chunk, unpackText));
     }
     const base = firstChunk * CHUNK_LENGTH;
     return { text: (await Promise.all(chunks)).join('').slice(offset - base, end - base), offset, textLength, anchors };
   }
 
-  private part<Value>(part: number, decode: (bytes: Uint8Array) => Value): Value | Promise<Value> {
-    const [from, to] = [this.starts[part], this.starts[part + 1]];
-    return this.cache.load(
-      `${this.name}/${part}`,
-      async () => decode(await this.read(from, to)),
+  #part<Value>(part: number, decode: (bytes: Uint8Array) => Value): Value | Promise<Value> {
+    const [from, to] = [this.#starts[part], this.#starts[part + 1]];
+    return this.#cache.load(
+      `${this.#name}/${part}`,
+      async () => decode(await this.#read(from, to)),
       (value) => (typeof value === 'string' ? stringBytes(value) : (to - from) * UNPACKED_RATIO),
     );
   }

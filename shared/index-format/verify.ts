@@ -4,7 +4,7 @@ import { docOf, storedPlace } from './document-table.ts';
 import { readIdRecords, scanIdRecords } from './id-table.ts';
 import { openSegment } from './index-state.ts';
 import type { IndexStore } from './index-store.ts';
-import { readManifest, SEGMENT_FILE, type SegmentEntry, segmentKey } from './manifest.ts';
+import { readManifest, SEGMENT_FILE, type SegmentMeta, segmentKey } from './manifest.ts';
 import { PageReader } from './page-reader.ts';
 import { DamageError, damaged, PAGE_BYTES } from './pages.ts';
 
@@ -29,29 +29,29 @@ type Opened = Awaited<ReturnType<typeof openSegment>>;
 
 class ShardCheck {
   readonly damage = new Set<string>();
-  private readonly store: IndexStore;
-  private readonly shard: number;
-  private readonly pages: PageReader;
+  readonly #store: IndexStore;
+  readonly #shard: number;
+  readonly #pages: PageReader;
 
   constructor(store: IndexStore, shard: number) {
-    this.store = store;
-    this.shard = shard;
-    this.pages = new PageReader(store.shards[shard]);
+    this.#store = store;
+    this.#shard = shard;
+    this.#pages = new PageReader(store.shards[shard]);
   }
 
   async run(): Promise<void> {
     await attempt(this.damage, async () => {
-      const { segments, nextSerial } = await this.manifest();
+      const { segments, nextSerial } = await this.#manifest();
       const opened: (Opened | undefined)[] = [];
-      for (const entry of segments) {
+      for (const meta of segments) {
         const found = new Set<string>();
-        opened.push(await this.checkSegment(entry, found));
+        opened.push(await this.#checkSegment(meta, found));
         // A segment that was merged away meanwhile may have been collected.
-        const isCurrent = found.size > 0 && (await this.manifest()).segments.some(({ id }) => id === entry.id);
+        const isCurrent = found.size > 0 && (await this.#manifest()).segments.some(({ id }) => id === meta.id);
         if (isCurrent) for (const line of found) this.damage.add(line);
       }
-      for await (const run of scanIdRecords(this.pages.shard)) {
-        const newest = (await this.manifest()).nextSerial;
+      for await (const run of scanIdRecords(this.#pages.shard)) {
+        const newest = (await this.#manifest()).nextSerial;
         for (const [id, { serial }] of run) {
           if (serial === null || (serial >= nextSerial && serial < newest)) continue;
           const at = segments.findLastIndex(({ firstSerial }) => firstSerial <= serial);
@@ -63,17 +63,17 @@ class ShardCheck {
     });
   }
 
-  private async manifest() {
-    return (await readManifest(this.store, this.shard)).manifest;
+  async #manifest() {
+    return (await readManifest(this.#store, this.#shard)).manifest;
   }
 
-  private async checkSegment(entry: SegmentEntry, found: Set<string>) {
-    const { pages } = this;
-    for (let from = 0; from < entry.fileBytes; from += STEP_BYTES) {
-      const to = Math.min(entry.fileBytes, from + STEP_BYTES);
-      await attempt(found, () => pages.read(segmentKey(entry.id), SEGMENT_FILE, from, to));
+  async #checkSegment(meta: SegmentMeta, found: Set<string>) {
+    const pages = this.#pages;
+    for (let from = 0; from < meta.fileBytes; from += STEP_BYTES) {
+      const to = Math.min(meta.fileBytes, from + STEP_BYTES);
+      await attempt(found, () => pages.read(segmentKey(meta.id), SEGMENT_FILE, from, to));
     }
-    const segment = await attempt(found, () => openSegment(entry, pages, new BlockCache(0)));
+    const segment = await attempt(found, () => openSegment(meta, pages, new BlockCache(0)));
     if (!segment) return undefined;
     const { reader, present } = segment;
     const ids = await attempt(found, () => reader.values<string>('id'));
@@ -88,7 +88,7 @@ class ShardCheck {
     }
     if (ids && unrecorded.length > 0) {
       // Those that a commit has replaced meanwhile are dead by now.
-      const now = (await this.manifest()).segments.find(({ id }) => id === entry.id) ?? entry;
+      const now = (await this.#manifest()).segments.find(({ id }) => id === meta.id) ?? meta;
       const latest = await attempt(found, () => openSegment(now, pages, new BlockCache(0)));
       for (const doc of unrecorded.filter((doc) => latest?.present[doc] === 1)) {
         found.add(damaged(`the table of ids does not lead to the document ${JSON.stringify(ids[doc])}`).message);

@@ -14,3 +14,10 @@ export interface Fingerprint {
 export type Change =
   | { kind: 'put'; version: number; document: Document; fingerprint?: Fingerprint }
   | { kind: 'delete'; version: number; id: string };
+
+/** What a commit did with its changes. */
+export interface CommitCounts {
+  added: number;
+  replaced: number;
+  deleted: number;
+}

@@ -1,3 +1,4 @@
+import type { CommitCounts } from '../messages/change.ts';
 import type { QueueName } from '../messages/reports.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { scanHash } from '../redis/scan.ts';
@@ -27,12 +28,6 @@ export interface NewBatch extends Pick<Entry, 'batch' | 'records' | 'runs'> {
   bytes: number;
   /** A replay is entered only where it is missing. A rewritten batch holds nothing that the serving index lacks. */
   origin: 'fetched' | 'given' | 'replayed' | 'rewritten';
-}
-
-export interface CommitCounts {
-  added: number;
-  replaced: number;
-  deleted: number;
 }
 
 const enter = script<string[] | null>(`

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { chooseMerge, DEFAULT_MERGE_POLICY } from '../../../services/indexer/merge-policy.ts';
-import type { SegmentEntry } from '../../../shared/index-format/manifest.ts';
+import type { SegmentMeta } from '../../../shared/index-format/manifest.ts';
 
 const { maxMergedBytes } = DEFAULT_MERGE_POLICY;
-const segment = (fileBytes: number, dead = 0) => ({ id: '', size: 90, dead, fileBytes }) as SegmentEntry;
+const segment = (fileBytes: number, dead = 0) => ({ id: '', size: 90, dead, fileBytes }) as SegmentMeta;
 
 function simulate(batchBytes: readonly number[]) {
-  const segments: SegmentEntry[] = [];
+  const segments: SegmentMeta[] = [];
   let [written, largest, most] = [0, 0, 0];
   for (const bytes of batchBytes) {
     segments.push(segment(bytes));

@@ -15,20 +15,20 @@ export function languageOf(code: string | undefined): string | undefined {
   return code && /^[a-z]{2,3}$/.test(code) && code !== 'und' ? code : undefined;
 }
 
-function writtenIn(lang: string | undefined): Html {
+function languageAttributes(lang: string | undefined): Html {
   return html`dir="auto" ${languageOf(lang) && html`lang="${lang}"`}`;
 }
 
 /** A document in a list. One with no web address opens as its stored text. */
-export function entry(document: Named & Partial<Hit>, summary: Content, query: string, clickPath?: string): Html {
+export function listItem(document: Named & Partial<Hit>, summary: Content, query: string, clickPath?: string): Html {
   const { id, url, link, lang, date, type } = document;
   const about = { id, q: query || undefined };
   const cached = pathWith('/cached', about);
   const href = webUrl(link ?? url);
   return html`<li>
-    <h2 ${writtenIn(lang)}><a href="${href ?? cached}" ${clickPath && html`ping="${clickPath}"`}>${titleOf(document)}</a></h2>
+    <h2 ${languageAttributes(lang)}><a href="${href ?? cached}" ${clickPath && html`ping="${clickPath}"`}>${titleOf(document)}</a></h2>
     <p class="address">${type === 'pdf' && html`<span class="badge">PDF</span> `}${readableUrl(url ?? id)}</p>
-    <p class="snippet" ${writtenIn(lang)}>${summary}</p>
+    <p class="snippet" ${languageAttributes(lang)}>${summary}</p>
     <p class="more">${date && html`<time>${date.slice(0, 10)}</time>`}
       <a href="${cached}">Cached text</a>${href && html`<a href="${pathWith('/related', about)}">Related pages</a>`}</p>
   </li>`;
@@ -43,17 +43,17 @@ export function cachedCopy(document: Document): Html {
   const source = externalLink(document.url, readableUrl(document.url ?? document.id));
   return html`<div class="column">
     <p class="instead">This is the text of ${source} as the index holds it.</p>
-    <article class="cached" ${writtenIn(document.lang)}><h1>${titleOf(document)}</h1>${blocks(document.text)}</article>
+    <article class="cached" ${languageAttributes(document.lang)}><h1>${titleOf(document)}</h1>${blocks(document.text)}</article>
     ${document.otherText && html`<details class="cached"><summary>Text outside the main content</summary>${blocks(document.otherText)}</details>`}
   </div>`;
 }
 
 export function relatedList(document: Document, related: RelatedHit[], query: string): Html {
-  const entries = related.map((page) => entry(page, page.description, query));
+  const items = related.map((page) => listItem(page, page.description, query));
   const none = html`<p class="muted">None so far. Pages are related when other pages link to both, which is worked out
     after each crawl.</p>`;
   return html`<div class="column">
     <h1 class="tally">Pages related to ${externalLink(document.url, titleOf(document))}</h1>
-    ${entries.length > 0 ? html`<ol class="hits">${entries}</ol>` : none}
+    ${items.length > 0 ? html`<ol class="hits">${items}</ol>` : none}
   </div>`;
 }

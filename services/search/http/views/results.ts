@@ -13,7 +13,7 @@ import {
   pathOf,
 } from '../page-state.ts';
 import type { ClickPath } from '../visit-log.ts';
-import { entry, languageOf } from './document-views.ts';
+import { languageOf, listItem } from './document-views.ts';
 
 const FACET_VALUES = 8;
 const SORT_LABELS = { relevance: 'Best match', newest: 'Newest', oldest: 'Oldest' };
@@ -34,7 +34,7 @@ export function completions(texts: string[]): Html {
 export function results(state: PageState, result: SearchResult, clickPath: ClickPath | undefined): Html {
   const { offset } = optionsOf(state);
   const hits = result.hits.map((hit, at) =>
-    entry(hit, highlighted(hit), state.q, clickPath?.(offset + at + 1, hit.url ?? hit.id)),
+    listItem(hit, highlighted(hit), state.q, clickPath?.(offset + at + 1, hit.url ?? hit.id)),
   );
   const total = result.totalIsExact ? counted(result.total, 'hit') : `${formatCount(result.total)}+ hits`;
   const begun = result.query === `${state.q}*` && html`for <bdi>${state.q}…</bdi> `;

@@ -1,11 +1,11 @@
 import type { Fingerprint } from '../messages/change.ts';
 
-export interface Candidate extends Fingerprint {
+export interface FingerprintedPage extends Fingerprint {
   id: string;
 }
 
 /** Among the pages of one group: for each page that is a copy, the id of the page that is shown in its place. */
-export function chooseWinners(pages: readonly Candidate[]): Map<string, string> {
+export function chooseOriginals(pages: readonly FingerprintedPage[]): Map<string, string> {
   const places = new Map(pages.map(({ id }, at) => [id, at]));
   const parents = pages.map((_, at) => at);
   const rootOf = (start: number) => {
@@ -14,25 +14,25 @@ export function chooseWinners(pages: readonly Candidate[]): Map<string, string> 
     return at;
   };
   const firstWithText = new Map<string, number>();
-  const named = new Set<number>();
-  const deferring = new Set<number>();
+  const canonicals = new Set<number>();
+  const namingAnother = new Set<number>();
   for (const [at, { exact, canonical }] of pages.entries()) {
     if (!firstWithText.has(exact)) firstWithText.set(exact, at);
     parents[rootOf(at)] = rootOf(firstWithText.get(exact) as number);
     const target = canonical === null ? undefined : places.get(canonical);
     if (target === undefined) continue;
     parents[rootOf(at)] = rootOf(target);
-    named.add(target);
-    if (target !== at) deferring.add(at);
+    canonicals.add(target);
+    if (target !== at) namingAnother.add(at);
   }
-  const rank = (at: number) => (named.has(at) && !deferring.has(at) ? 0 : 1);
+  const rank = (at: number) => (canonicals.has(at) && !namingAnother.has(at) ? 0 : 1);
   const bestFirst = [...pages.keys()].sort((a, b) => rank(a) - rank(b) || compareIds(pages[a].id, pages[b].id));
-  const winners = new Map<number, string>();
+  const originals = new Map<number, string>();
   const copies = new Map<string, string>();
   for (const at of bestFirst) {
-    const winner = winners.get(rootOf(at));
-    if (winner === undefined) winners.set(rootOf(at), pages[at].id);
-    else copies.set(pages[at].id, winner);
+    const original = originals.get(rootOf(at));
+    if (original === undefined) originals.set(rootOf(at), pages[at].id);
+    else copies.set(pages[at].id, original);
   }
   return copies;
 }

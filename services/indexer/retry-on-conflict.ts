@@ -6,7 +6,7 @@ import { DamageError } from '../../shared/index-format/pages.ts';
 const MAX_WAIT_MS = 100;
 
 /** Runs `attempt` on the shard's current manifest until it gives a result. It gives none if another writer was first. */
-export async function untilPublished<Result>(
+export async function retryOnConflict<Result>(
   store: IndexStore,
   shard: number,
   attempt: (current: Awaited<ReturnType<typeof readManifest>>) => Promise<Result | undefined>,

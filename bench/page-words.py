@@ -1,4 +1,4 @@
-# Prints, as JSON, 200 words sampled from a folder of HTML, each with the pages that have it outside site furniture.
+# Prints, as JSON, 200 words sampled from a folder of HTML, each with the pages that have it outside boilerplate.
 # It shares no code with crawldex: lxml parses, and a word is a run of letters between spaces or plain punctuation.
 import json
 import pathlib
@@ -10,16 +10,16 @@ import lxml.html
 
 INLINE = set('a abbr acronym b big cite code em font i kbd mark q s samp small span strong sub sup tt u var wbr'.split())
 UNSEEN = {'script', 'style', 'template', 'noscript', 'head', 'nav', 'svg'}
-FURNITURE_ROLES = {'navigation', 'banner', 'contentinfo'}
+BOILERPLATE_ROLES = {'navigation', 'banner', 'contentinfo'}
 SECTIONS = {'article', 'aside', 'main', 'section'}
 
 
 def pieces(node, in_section):
     tag = node.tag if isinstance(node.tag, str) else None
-    is_furniture = tag and (node.get('role') in FURNITURE_ROLES or (tag in ('header', 'footer') and not in_section))
+    is_boilerplate = tag and (node.get('role') in BOILERPLATE_ROLES or (tag in ('header', 'footer') and not in_section))
     gap = '' if tag is None or tag in INLINE else ' '
     yield gap
-    if tag and tag not in UNSEEN and not is_furniture:
+    if tag and tag not in UNSEEN and not is_boilerplate:
         yield node.text or ''
         for child in node:
             yield from pieces(child, in_section or tag in SECTIONS)

@@ -1,6 +1,6 @@
 import { resolveLink } from '../../shared/frontier/url-key.ts';
 import { encodeQueryAsPage } from './read/query-encoding.ts';
-import type { Page } from './read/read-page.ts';
+import type { ParsedPage } from './read/read-page.ts';
 
 const MAX_LINKS_PER_PAGE = 100_000;
 
@@ -11,7 +11,7 @@ export class LinkTable {
   readonly #byFolder = new Map<string, Map<string, number>>();
 
   /** The page's links as places in `urls`, the one of them that it refreshes to, and its canonical URL. */
-  linksOf(page: Page, pageUrl: string): { links: number[]; refresh?: number; canonical?: string } {
+  linksOf(page: ParsedPage, pageUrl: string): { links: number[]; refresh?: number; canonical?: string } {
     const base = (page.base !== null && resolveLink(page.base, pageUrl)?.href) || pageUrl;
     const path = base.split('?')[0];
     const folder = `${page.charset} ${path.slice(0, path.lastIndexOf('/'))}`;

@@ -17,7 +17,7 @@ export interface Document {
   lang: string;
   /** Main content, its headings included, with a line break between blocks. */
   text: string;
-  /** Text that is neither main content nor declared site furniture. It is searched at low weight. */
+  /** Text that is neither main content nor declared boilerplate. It is searched at low weight. */
   otherText: string;
   headings: string[];
   /** In order of offset. */

@@ -2,7 +2,7 @@ import { Marked } from 'marked';
 import { toIsoDate } from './dates.ts';
 import { readHtml, readText } from './html/read-html.ts';
 import { tidyText } from './html/text-writer.ts';
-import type { Page } from './page.ts';
+import type { ParsedPage } from './page.ts';
 import { readPlainText, titleOfText } from './plain-text.ts';
 import { withinLimits } from './time-limit.ts';
 
@@ -45,7 +45,7 @@ function render(markdown: string): string {
   return marked.parse(markdown, { async: false });
 }
 
-export async function readMarkdown(source: string): Promise<Page> {
+export async function readMarkdown(source: string): Promise<ParsedPage> {
   const { values, body } = await splitFrontMatter(source.replace(/\r\n?/g, '\n'));
   const html = withinLimits(TIMEOUT_MS, () => render(body));
   const page =

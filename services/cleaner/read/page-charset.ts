@@ -2,7 +2,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { charsetOfBom, charsetOfLabel } from '../../../shared/charset/decode.ts';
 import { detectCharset } from '../../../shared/charset/detect.ts';
 import { Attribute, Tag } from './html/names.ts';
-import { Scanner } from './html/scanner.ts';
+import { TagReader } from './html/tag-reader.ts';
 
 const FIRST_LOOK_BYTES = 1024;
 /** A browser starts again when it meets a declaration after its first look. */
@@ -19,24 +19,24 @@ function charsetDeclaredAs(label: string | undefined): string | undefined {
 }
 
 function charsetOfMeta(markup: Buffer, looksInScripts: boolean): string | undefined {
-  const scanner = new Scanner(markup);
+  const reader = new TagReader(markup);
   let charset: string | undefined;
   const skip = () => {};
   const open = (tag: number) => {
     if (tag !== Tag.meta) return;
-    charset = charsetDeclaredAs(scanner.value(Attribute.charset));
-    if (!charset && scanner.value(Attribute['http-equiv'])?.toLowerCase() === 'content-type') {
-      charset = charsetDeclaredAs(CHARSET_IN_CONTENT.exec(scanner.keyword(Attribute.content))?.slice(1).join(''));
+    charset = charsetDeclaredAs(reader.value(Attribute.charset));
+    if (!charset && reader.value(Attribute['http-equiv'])?.toLowerCase() === 'content-type') {
+      charset = charsetDeclaredAs(CHARSET_IN_CONTENT.exec(reader.keyword(Attribute.content))?.slice(1).join(''));
     }
-    if (charset) scanner.stop();
+    if (charset) reader.stop();
   };
   // The standard's first look knows no elements, and so finds a tag inside a script as well.
   const rawText = (_: number, start: number, end: number) => {
     if (!looksInScripts || start >= FIRST_LOOK_BYTES) return;
     charset = charsetOfMeta(markup.subarray(start, Math.min(end, FIRST_LOOK_BYTES)), false);
-    if (charset) scanner.stop();
+    if (charset) reader.stop();
   };
-  scanner.scan({ open, close: skip, text: skip, rawText });
+  reader.read({ open, close: skip, text: skip, rawText });
   return charset;
 }
 

@@ -4,7 +4,7 @@ import type { Document } from '../../../shared/messages/document.ts';
 export type Content = Omit<Document, 'id' | 'url'>;
 
 /** What one response says. Addresses are as the page wrote them, with entities decoded; none is resolved. */
-export interface Page {
+export interface ParsedPage {
   content: Content;
   /** Distinct, and without fragments. */
   hrefs: string[];
@@ -27,7 +27,7 @@ export class UnreadableError extends CrawldexError {
 }
 
 /** A page with no markup. Its language is still to be decided. */
-export function plainPage(content: Pick<Content, 'type' | 'title' | 'text'> & Partial<Content>): Page {
+export function plainPage(content: Pick<Content, 'type' | 'title' | 'text'> & Partial<Content>): ParsedPage {
   return {
     content: {
       lang: 'und',

@@ -6,10 +6,10 @@ export interface PdfText {
   links: string[];
 }
 
-export type PdfAnswer = PdfText | { errorName: string };
+export type PdfResult = PdfText | { errorName: string };
 
 /** The whole program of the thread that parses PDF. It is sent there as source, so it may use nothing around it. */
-export function servePdfs(require: NodeJS.Require): void {
+export function runPdfThread(require: NodeJS.Require): void {
   const { parentPort, workerData } = require('node:worker_threads') as typeof import('node:worker_threads');
   const { getDocumentProxy } = require(workerData.unpdfPath) as typeof import('unpdf');
   type Bookmark = { title: string; items: Bookmark[] };

@@ -4,8 +4,8 @@ import { codeOf } from '../../../shared/errors/errors.ts';
 import type { Anchor } from '../../../shared/messages/document.ts';
 import { toIsoDate } from './dates.ts';
 import { tidyText } from './html/text-writer.ts';
-import { type Page, plainPage, UnreadableError } from './page.ts';
-import { type PdfAnswer, type PdfText, servePdfs } from './pdf-thread.ts';
+import { type ParsedPage, plainPage, UnreadableError } from './page.ts';
+import { type PdfResult, type PdfText, runPdfThread } from './pdf-thread.ts';
 import { titleOfText } from './plain-text.ts';
 
 const LIMITS = { timeoutMs: 60_000, maxGrowthBytes: 1 << 30 };
@@ -20,10 +20,10 @@ const PLACEHOLDER_TITLE =
 
 let thread: Worker | undefined;
 let idleTimer: NodeJS.Timeout | undefined;
-let lastTurn: Promise<unknown> = Promise.resolve();
+let lastJob: Promise<unknown> = Promise.resolve();
 
 function startThread(): Worker {
-  const worker = new Worker(`(${servePdfs})(require)`, {
+  const worker = new Worker(`(${runPdfThread})(require)`, {
     eval: true,
     // Flags such as --input-type would change how the program is read.
     execArgv: [],
@@ -41,7 +41,7 @@ function stopThread(): void {
   thread = undefined;
 }
 
-async function parseInThread(body: Buffer, limits: typeof LIMITS): Promise<PdfAnswer> {
+async function parseInThread(body: Buffer, limits: typeof LIMITS): Promise<PdfResult> {
   clearTimeout(idleTimer);
   thread ??= startThread();
   const worker = thread;
@@ -49,7 +49,7 @@ async function parseInThread(body: Buffer, limits: typeof LIMITS): Promise<PdfAn
   const maxResidentBytes = process.memoryUsage.rss() + limits.maxGrowthBytes;
   const cleanUps: (() => void)[] = [];
   try {
-    return await new Promise<PdfAnswer>((resolve, reject) => {
+    return await new Promise<PdfResult>((resolve, reject) => {
       const refuse = (cause: string) => reject(new UnreadableError(cause));
       const onError = (error: Error) =>
         refuse(codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY' ? TOO_LARGE : `PDF reader failed: ${error.message}`);
@@ -76,7 +76,7 @@ async function parseInThread(body: Buffer, limits: typeof LIMITS): Promise<PdfAn
   }
 }
 
-function pageOf({ pages, info, outline, links }: PdfText): Page {
+function pageOf({ pages, info, outline, links }: PdfText): ParsedPage {
   const texts: string[] = [];
   const anchors: Anchor[] = [];
   let offset = 0;
@@ -91,32 +91,32 @@ function pageOf({ pages, info, outline, links }: PdfText): Page {
     offset += text.length + 1;
   }
   const text = texts.join('\n');
-  const entry = (key: string) => (typeof info[key] === 'string' ? tidyText(info[key]) : '');
-  const title = PLACEHOLDER_TITLE.test(entry('Title')) ? '' : entry('Title');
+  const property = (key: string) => (typeof info[key] === 'string' ? tidyText(info[key]) : '');
+  const title = PLACEHOLDER_TITLE.test(property('Title')) ? '' : property('Title');
   if (!text && !title) throw new UnreadableError('PDF with no text');
   const page = plainPage({
     type: 'pdf',
     title: title || titleOfText(text),
-    lang: entry('Language'),
+    lang: property('Language'),
     text,
-    otherText: [entry('Author'), entry('Keywords')].filter(Boolean).join('\n'),
+    otherText: [property('Author'), property('Keywords')].filter(Boolean).join('\n'),
     headings: outline.map((heading) => tidyText(heading)).filter(Boolean),
     anchors,
-    description: entry('Subject'),
-    date: toIsoDate((entry('CreationDate') || entry('ModDate')).replace(/^D:/, '')),
+    description: property('Subject'),
+    date: toIsoDate((property('CreationDate') || property('ModDate')).replace(/^D:/, '')),
   });
   page.hrefs = [...new Set(links.map((link) => link.split('#', 1)[0]))].filter(Boolean);
   return page;
 }
 
 /** Reads one PDF at a time, in a thread that is ended when a file passes a limit. */
-export async function readPdf(body: Buffer, limits = LIMITS): Promise<Page> {
-  const turn = lastTurn.then(() => parseInThread(body, limits));
-  lastTurn = turn.then(
+export async function readPdf(body: Buffer, limits = LIMITS): Promise<ParsedPage> {
+  const job = lastJob.then(() => parseInThread(body, limits));
+  lastJob = job.then(
     () => {},
     () => {},
   );
-  const answer = await turn;
-  if ('pages' in answer) return pageOf(answer);
-  throw new UnreadableError(answer.errorName === 'PasswordException' ? 'PDF needs a password' : 'damaged PDF');
+  const result = await job;
+  if ('pages' in result) return pageOf(result);
+  throw new UnreadableError(result.errorName === 'PasswordException' ? 'PDF needs a password' : 'damaged PDF');
 }

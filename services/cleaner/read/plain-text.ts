@@ -1,5 +1,5 @@
 import { tidyText } from './html/text-writer.ts';
-import { type Page, plainPage } from './page.ts';
+import { type ParsedPage, plainPage } from './page.ts';
 
 const MAX_TITLE_LENGTH = 120;
 
@@ -17,7 +17,7 @@ export function titleOfText(text: string): string {
   return cutAtWord(text.slice(start, start + MAX_TITLE_LENGTH + 1).split('\n', 1)[0], MAX_TITLE_LENGTH);
 }
 
-export function readPlainText(source: string): Page {
+export function readPlainText(source: string): ParsedPage {
   const text = tidyText(source, { keepLines: true });
   return plainPage({ type: 'text', title: titleOfText(text), text });
 }

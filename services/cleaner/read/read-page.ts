@@ -4,19 +4,19 @@ import type { SiteRule } from '../../../shared/config/site-rules.ts';
 import { asBuffer } from '../../../shared/runtime/bytes.ts';
 import { readHtml } from './html/read-html.ts';
 import { detectLanguage, languageCode } from './language.ts';
-import type { Content, Page } from './page.ts';
+import type { Content, ParsedPage } from './page.ts';
 import { charsetOfPage } from './page-charset.ts';
 import { cutAtWord, readPlainText } from './plain-text.ts';
 import { readHtmlByRule, ruleFor } from './site-rules.ts';
 import { type Format, parseContentType, sniffFormat } from './sniff.ts';
 
-export { type Page, UnreadableError } from './page.ts';
+export { type ParsedPage, UnreadableError } from './page.ts';
 
 export interface PageInput {
   body: Uint8Array;
   contentType: string | undefined;
   url: string | null;
-  /** The user's word on the language, which wins. */
+  /** The language that the user gave, which overrides detection. */
   lang?: string;
   /** The Content-Language header. */
   langHint?: string;
@@ -24,7 +24,7 @@ export interface PageInput {
 
 /** With less main text than this, the rest of the page helps to tell its language. */
 const SHORT_TEXT_LENGTH = 200;
-const MAX_LABEL_LENGTH = 1000;
+const MAX_FIELD_LENGTH = 1000;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a colour code starts with the escape character
 const COLOUR_CODE = /\x1b\[[\d;]*[mK]/g;
 
@@ -38,16 +38,21 @@ function decodeText(body: Buffer, charset: string): string {
   return decodeAs(body, charset).replace(COLOUR_CODE, '');
 }
 
-function readMarkup(bytes: Buffer, isXml: boolean, rule: SiteRule | undefined): Page | Promise<Page> {
+function readMarkup(bytes: Buffer, isXml: boolean, rule: SiteRule | undefined): ParsedPage | Promise<ParsedPage> {
   return rule ? readHtmlByRule(bytes, isXml, rule) : readHtml(bytes, isXml);
 }
 
-async function readFormat(format: Format, body: Buffer, input: PageInput, rules: readonly SiteRule[]): Promise<Page> {
+async function readFormat(
+  format: Format,
+  body: Buffer,
+  input: PageInput,
+  rules: readonly SiteRule[],
+): Promise<ParsedPage> {
   if (format === 'pdf') return (await import('./pdf.ts')).readPdf(body);
   const { type, label } = parseContentType(input.contentType);
   const isMarkup = format === 'html' || format === 'xhtml';
   const charset = charsetOfPage(body, label, !isMarkup ? 'none' : type.endsWith('xml') ? 'xml' : 'html');
-  let page: Page;
+  let page: ParsedPage;
   if (isMarkup) page = await readMarkup(toUtf8(body, charset), format === 'xhtml', ruleFor(input.url, rules));
   else if (format === 'text') page = readPlainText(decodeText(body, charset));
   else page = await (await import('./markdown.ts')).readMarkdown(decodeText(body, charset));
@@ -56,19 +61,19 @@ async function readFormat(format: Format, body: Buffer, input: PageInput, rules:
 }
 
 /** Hits carry these whole. What is cut off stays findable. */
-function shortenLabels(content: Content): void {
+function truncateTitleAndDescription(content: Content): void {
   for (const label of ['title', 'description'] as const) {
     const whole = content[label];
-    if (whole.length <= MAX_LABEL_LENGTH) continue;
-    content[label] = cutAtWord(whole, MAX_LABEL_LENGTH);
+    if (whole.length <= MAX_FIELD_LENGTH) continue;
+    content[label] = cutAtWord(whole, MAX_FIELD_LENGTH);
     content.otherText = `${content.otherText}\n${whole}`.trimStart();
   }
 }
 
 /** The language that the page declares gives way to the one that it is in. */
-async function finish(page: Page, lang: string | undefined, langHint?: string): Promise<Page> {
+async function finish(page: ParsedPage, lang: string | undefined, langHint?: string): Promise<ParsedPage> {
   const { content } = page;
-  shortenLabels(content);
+  truncateTitleAndDescription(content);
   const { title, text, otherText } = content;
   const sample = text.length < SHORT_TEXT_LENGTH ? `${title}\n${text}\n${otherText.slice(0, SHORT_TEXT_LENGTH)}` : text;
   content.lang = lang
@@ -78,7 +83,7 @@ async function finish(page: Page, lang: string | undefined, langHint?: string): 
 }
 
 /** Reads a response or a file of any supported type. Throws `UnreadableError` for all others. */
-export async function readPage(input: PageInput, rules: readonly SiteRule[]): Promise<Page> {
+export async function readPage(input: PageInput, rules: readonly SiteRule[]): Promise<ParsedPage> {
   const body = asBuffer(input.body);
   const page = await readFormat(sniffFormat(body, input.contentType, input.url), body, input, rules);
   return finish(page, input.lang, input.langHint);
@@ -90,7 +95,7 @@ export async function htmlToPage(
   url: string | null,
   rules: readonly SiteRule[],
   lang?: string,
-): Promise<Page> {
+): Promise<ParsedPage> {
   const isXml = /^\s*<\?xml|\/1999\/xhtml/.test(html.slice(0, 1024));
   return finish(await readMarkup(Buffer.from(html), isXml, ruleFor(url, rules)), lang);
 }

@@ -5,7 +5,7 @@ import type { SiteRule } from '../../../shared/config/site-rules.ts';
 import type { JsonValue } from '../../../shared/messages/document.ts';
 import { readHtml, readText } from './html/read-html.ts';
 import { tidyText } from './html/text-writer.ts';
-import { type Page, UnreadableError } from './page.ts';
+import { type ParsedPage, UnreadableError } from './page.ts';
 import { withinLimits } from './time-limit.ts';
 
 const TIMEOUT_MS = 20_000;
@@ -31,7 +31,7 @@ function fieldsOf($: CheerioAPI, rule: SiteRule): Record<string, JsonValue> {
 }
 
 /** The rule's choices are written into the page as attributes, so that one reader serves all pages. */
-export async function readHtmlByRule(bytes: Buffer, isXml: boolean, rule: SiteRule): Promise<Page> {
+export async function readHtmlByRule(bytes: Buffer, isXml: boolean, rule: SiteRule): Promise<ParsedPage> {
   const { load } = await import('cheerio');
   const marked = withinLimits(TIMEOUT_MS, () => {
     const source = bytes.toString();

@@ -1,13 +1,13 @@
-import type { Box } from './layout.ts';
-import { Attribute, HASH_SEED, HEADING, Tag, TRAITS } from './names.ts';
-import type { Scanner } from './scanner.ts';
+import type { Container } from './layout.ts';
+import { Attribute, HEADING, hashOfName, Tag, TRAITS } from './names.ts';
+import type { TagReader } from './tag-reader.ts';
 
-// What class names and ids suggest about a box. They are guesses, so they only move text between main and other.
+// What class names and ids suggest about a container. They are guesses, so they only move text between main and other.
 
 /** Never the subject of a page, however much text it holds. */
 export const DISCUSSION = 1;
 /** Usually stands around the content; but wrappers are named after what they have, as in `with-sidebar`. */
-export const PERIPHERY = 2;
+export const UNLIKELY = 2;
 export const BODY = 4;
 /** A part of a manual, whose id is made of its heading's words. */
 export const SECTION = 8;
@@ -18,7 +18,7 @@ const wordParts = (words: string) => words.trim().split(/\s+/).join('|');
 const PATTERNS: [number, RegExp][] = [
   [DISCUSSION, new RegExp(wordParts('comment(?!ar[yi]) disqus cookie consent gdpr'))],
   [
-    PERIPHERY,
+    UNLIKELY,
     new RegExp(
       `${wordParts(`
         advert breadcrumb byline caption footer masthead navbar navigation navheader newsletter outbrain pagination
@@ -50,33 +50,30 @@ function hintsOfName(name: string): number {
   return PATTERNS.reduce((hints, [hint, pattern]) => (pattern.test(words) ? hints | hint : hints), 0);
 }
 
-function hashOf(scanner: Scanner, attribute: number): number {
-  if (!scanner.has(attribute)) return 0;
-  const { bytes } = scanner;
-  const end = scanner.valueEnds[attribute];
-  let hash = HASH_SEED;
-  for (let at = scanner.valueStarts[attribute]; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
-  return hash;
+function hashOf(reader: TagReader, attribute: number): number {
+  return reader.has(attribute)
+    ? hashOfName(reader.bytes, reader.valueStarts[attribute], reader.valueEnds[attribute], 0)
+    : 0;
 }
 
 /** A site uses the same few names on every page, so they are looked up by a hash of their bytes. */
-function hintsOf(scanner: Scanner, attribute: number, hash = hashOf(scanner, attribute)): number {
+function hintsOf(reader: TagReader, attribute: number, hash = hashOf(reader, attribute)): number {
   if (hash === 0) return 0;
   const slot = (hash >>> 8) & (CACHE_SLOTS - 1);
   if (cachedHashes[slot] !== hash) {
-    const start = scanner.valueStarts[attribute];
-    const end = Math.min(scanner.valueEnds[attribute], start + MAX_NAME_BYTES);
+    const start = reader.valueStarts[attribute];
+    const end = Math.min(reader.valueEnds[attribute], start + MAX_NAME_BYTES);
     cachedHashes[slot] = hash;
-    cachedHints[slot] = hintsOfName(scanner.bytes.toString('latin1', start, end));
+    cachedHints[slot] = hintsOfName(reader.bytes.toString('latin1', start, end));
   }
   return cachedHints[slot];
 }
 
-export function readHints(box: Box, scanner: Scanner): void {
-  const { tag } = box;
-  const classHash = hashOf(scanner, Attribute.class);
-  box.classHash = classHash >> 1;
-  box.hints = hintsOf(scanner, Attribute.class, classHash) | (hintsOf(scanner, Attribute.itemprop) & BODY);
-  const idNamesTopic = box.hints & SECTION || TRAITS[tag] & HEADING || tag === Tag.section || tag === Tag.dt;
-  if (!idNamesTopic) box.hints |= hintsOf(scanner, Attribute.id);
+export function readHints(container: Container, reader: TagReader): void {
+  const { tag } = container;
+  const classHash = hashOf(reader, Attribute.class);
+  container.classHash = classHash >> 1;
+  container.hints = hintsOf(reader, Attribute.class, classHash) | (hintsOf(reader, Attribute.itemprop) & BODY);
+  const idNamesTopic = container.hints & SECTION || TRAITS[tag] & HEADING || tag === Tag.section || tag === Tag.dt;
+  if (!idNamesTopic) container.hints |= hintsOf(reader, Attribute.id);
 }

@@ -2,11 +2,11 @@ import type { TextWriter } from './text-writer.ts';
 
 /** What an element says that it is, by its tag, role or data attributes. */
 export type Role =
-  'none' | 'navigation' | 'banner' | 'contentinfo' | 'main' | 'article' | 'section' | 'aside' | 'chosen';
+  'none' | 'navigation' | 'banner' | 'contentinfo' | 'main' | 'article' | 'section' | 'aside' | 'selected';
 
-/** An element that stands on lines of its own. Boxes are listed in the order of their start tags. */
-export class Box {
-  readonly parent: Box | undefined;
+/** An element that stands on lines of its own. Containers are listed in the order of their start tags. */
+export class Container {
+  readonly parent: Container | undefined;
   readonly tag: number;
   readonly index: number;
   /** The index after its last descendant. */
@@ -15,19 +15,19 @@ export class Box {
   readonly firstBlock: number;
   endBlock = 0;
   role: Role = 'none';
-  /** It, or a box around it, is not shown at first. */
+  /** It, or a container around it, is not shown at first. */
   hidden = false;
   hasEndTag = false;
   /** Inside an article, section or the like, where a header or footer is not the page's. */
   inSection = false;
   /** What its class and id suggest: bits from hints.ts. */
   hints = 0;
-  /** The same for boxes with the same classes; 0 for none. */
+  /** The same for containers with the same classes; 0 for none. */
   classHash = 0;
   /** The fragment that leads here, for headings and defined terms. */
   anchor: string | undefined = undefined;
 
-  constructor(parent: Box | undefined, tag: number, index: number, firstBlock: number) {
+  constructor(parent: Container | undefined, tag: number, index: number, firstBlock: number) {
     this.parent = parent;
     this.tag = tag;
     this.index = index;
@@ -35,33 +35,33 @@ export class Box {
   }
 }
 
-export type TextClass = 'main' | 'other' | 'furniture';
+export type TextClass = 'main' | 'other' | 'boilerplate';
 
-/** A run of whole lines directly inside one box. Sizes and positions count bytes of the layout's text. */
+/** A run of whole lines directly inside one container. Sizes and positions count bytes of the layout's text. */
 export interface Block {
-  box: Box;
+  container: Container;
   start: number;
   /** After its last line break. */
   end: number;
   linkBytes: number;
   codeBytes: number;
   /** How much of its start is code that is no link. */
-  leadBytes: number;
+  leadingCodeBytes: number;
   class: TextClass;
 }
 
 /** Text that is not part of any line: alternative text, ruby, options, hidden spans. */
-export interface Note {
-  box: Box;
+export interface OutOfFlowRun {
+  container: Container;
   start: number;
   end: number;
 }
 
-/** A page as a flat list of blocks, and the boxes around them. The first box is the page itself. */
+/** A page as a flat list of blocks, and the containers around them. The first container is the page itself. */
 export interface Layout {
-  boxes: Box[];
+  containers: Container[];
   blocks: Block[];
   text: TextWriter;
-  notes: Note[];
-  noteText: TextWriter;
+  outOfFlow: OutOfFlowRun[];
+  outOfFlowText: TextWriter;
 }

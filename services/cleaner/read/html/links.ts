@@ -1,5 +1,5 @@
 import { Attribute } from './names.ts';
-import type { Scanner } from './scanner.ts';
+import type { TagReader } from './tag-reader.ts';
 
 const MAX_LINKS = 100_000;
 const LENGTH_BITS = 9;
@@ -20,33 +20,33 @@ function asBrowsersRead(written: string): string {
 
 /** The distinct addresses that a page leads to, without their fragments. */
 export class Links {
-  private readonly scanner: Scanner;
-  private readonly hrefs = new Set<string>();
+  readonly #reader: TagReader;
+  readonly #hrefs = new Set<string>();
   /** Where an address with each hash stands in the page. Most links repeat one, and need no string. */
-  private readonly seen = new Map<number, number>();
-  private leadsToBase = false;
+  readonly #seen = new Map<number, number>();
+  #leadsToBase = false;
 
-  constructor(scanner: Scanner) {
-    this.scanner = scanner;
+  constructor(reader: TagReader) {
+    this.#reader = reader;
   }
 
   /** A link to the page itself is listed, as an empty one, only if a base makes it lead elsewhere. */
   list(base: string | null): string[] {
-    return this.leadsToBase && base ? [...this.hrefs, ''] : [...this.hrefs];
+    return this.#leadsToBase && base ? [...this.#hrefs, ''] : [...this.#hrefs];
   }
 
-  /** Adds an attribute of the scanner's current tag. */
+  /** Adds an attribute of the reader's current tag. */
   add(attribute: number): void {
-    const { scanner } = this;
-    if (!scanner.has(attribute) || this.hrefs.size >= MAX_LINKS) return;
-    const { bytes } = scanner;
-    const start = scanner.valueStarts[attribute];
-    const end = scanner.valueEnds[attribute];
+    const reader = this.#reader;
+    if (!reader.has(attribute) || this.#hrefs.size >= MAX_LINKS) return;
+    const { bytes } = reader;
+    const start = reader.valueStarts[attribute];
+    const end = reader.valueEnds[attribute];
     let hash = 0;
     let cut = start;
     for (; cut < end && bytes[cut] !== NUMBER_SIGN; cut++) {
       if (bytes[cut] <= 0x20 || bytes[cut] === AMPERSAND) {
-        this.keep(asBrowsersRead(scanner.valueAt(start, end)), attribute);
+        this.#keep(asBrowsersRead(reader.valueAt(start, end)), attribute);
         return;
       }
       hash = (Math.imul(hash, 31) + bytes[cut]) | 0;
@@ -55,25 +55,25 @@ export class Links {
     if (length > 0 && length < 1 << LENGTH_BITS) {
       // The length is part of the key, so comparing this many bytes is enough.
       const key = (hash << LENGTH_BITS) | length;
-      const earlier = this.seen.get(key);
-      if (earlier !== undefined && this.repeats(earlier, start, cut)) return;
-      this.seen.set(key, start);
+      const earlier = this.#seen.get(key);
+      if (earlier !== undefined && this.#repeats(earlier, start, cut)) return;
+      this.#seen.set(key, start);
     }
-    this.keep(bytes.toString(undefined, start, cut), attribute);
+    this.#keep(bytes.toString(undefined, start, cut), attribute);
   }
 
   addWritten(href: string): void {
-    this.keep(asBrowsersRead(href), Attribute.content);
+    this.#keep(asBrowsersRead(href), Attribute.content);
   }
 
-  private repeats(earlier: number, start: number, end: number): boolean {
-    const { bytes } = this.scanner;
+  #repeats(earlier: number, start: number, end: number): boolean {
+    const { bytes } = this.#reader;
     for (let at = start; at < end; at++) if (bytes[at] !== bytes[earlier + at - start]) return false;
     return true;
   }
 
-  private keep(href: string, attribute: number): void {
-    if (href) this.hrefs.add(href);
-    else this.leadsToBase ||= attribute === Attribute.href;
+  #keep(href: string, attribute: number): void {
+    if (href) this.#hrefs.add(href);
+    else this.#leadsToBase ||= attribute === Attribute.href;
   }
 }

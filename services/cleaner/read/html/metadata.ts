@@ -1,5 +1,5 @@
 import { toIsoDate } from '../dates.ts';
-import type { PageFacts } from './facts.ts';
+import type { MetadataCollector } from './metadata-collector.ts';
 import { tidyText } from './text-writer.ts';
 
 const DESCRIPTION_NAMES = [
@@ -23,10 +23,10 @@ const MODIFIED_NAMES = [
   'last-modified',
 ];
 
-/** Things in JSON-LD that describe the site or its makers, and not the page. */
+/** Nodes of JSON-LD that describe the site or its makers, and not the page. */
 const NOT_THE_PAGE = /Organization|WebSite|Person|BreadcrumbList|ImageObject|Comment/;
 
-type Thing = Record<string, unknown>;
+type JsonLdNode = Record<string, unknown>;
 
 /** Templates leave comment or CDATA marks around it, and line breaks inside its strings. */
 function parseLeniently(script: string): unknown {
@@ -39,15 +39,15 @@ function parseLeniently(script: string): unknown {
   }
 }
 
-function thingsIn(value: unknown): Thing[] {
-  return [value].flat().filter((item): item is Thing => typeof item === 'object' && item !== null);
+function nodesIn(value: unknown): JsonLdNode[] {
+  return [value].flat().filter((item): item is JsonLdNode => typeof item === 'object' && item !== null);
 }
 
-function thingsOf(jsonLd: string[]): Thing[] {
+function nodesOf(jsonLd: string[]): JsonLdNode[] {
   return jsonLd
-    .flatMap((json) => thingsIn(parseLeniently(json)))
-    .flatMap((thing) => [thing, ...thingsIn(thing['@graph']), ...thingsIn(thing.mainEntity)])
-    .filter((thing) => ![thing['@type']].flat().some((type) => typeof type === 'string' && NOT_THE_PAGE.test(type)));
+    .flatMap((json) => nodesIn(parseLeniently(json)))
+    .flatMap((node) => [node, ...nodesIn(node['@graph']), ...nodesIn(node.mainEntity)])
+    .filter((node) => ![node['@type']].flat().some((type) => typeof type === 'string' && NOT_THE_PAGE.test(type)));
 }
 
 function firstOf(values: unknown[], read: (value: string) => string | null): string | null {
@@ -59,14 +59,14 @@ function firstOf(values: unknown[], read: (value: string) => string | null): str
 }
 
 /** The date is that of publication where the page gives one, else that of the last change. */
-export function metadataOf({ meta, jsonLd, time }: PageFacts): {
+export function metadataOf({ meta, jsonLd, time }: MetadataCollector): {
   title: string;
   description: string;
   date: string | null;
 } {
-  const things = jsonLd.length > 0 ? thingsOf(jsonLd) : [];
+  const nodes = jsonLd.length > 0 ? nodesOf(jsonLd) : [];
   const inMeta = (names: string[]) => names.map((name) => meta.get(name));
-  const inJson = (key: string) => things.map((thing) => thing[key]);
+  const inJson = (key: string) => nodes.map((node) => node[key]);
   const prose = (names: string[], key: string) =>
     firstOf(inMeta(names), tidyText) ?? firstOf(inJson(key), (text) => tidyText(text, { hasEntities: true })) ?? '';
   const dates = [

@@ -1,33 +1,35 @@
-// Tag and attribute names as small numbers, found by a hash of their bytes, so that scanning makes no strings.
+// Tag and attribute names as small numbers, found by a hash of their bytes, so that reading makes no strings.
 
-export const HASH_SEED = 0x811c9dc5 | 0;
+const HYPHEN = 0x2d;
 
-/** One step of FNV-1a that takes upper and lower case as the same. */
-export function hashStep(hash: number, byte: number): number {
-  return Math.imul(hash ^ (byte | 0x20), 0x01000193);
+/** FNV-1a. By default it takes upper and lower case as the same. */
+export function hashOfName(bytes: Buffer, start: number, end: number, caseBit = 0x20): number {
+  let hash = 0x811c9dc5 | 0;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ (bytes[at] | caseBit), 0x01000193);
+  return hash;
 }
 
 const SLOTS = 1024;
 
 class NameTable {
-  private readonly hashes = new Int32Array(SLOTS);
-  private readonly ids = new Int16Array(SLOTS).fill(-1);
+  readonly #hashes = new Int32Array(SLOTS);
+  readonly #ids = new Int16Array(SLOTS).fill(-1);
 
   constructor(names: readonly string[]) {
     for (const [id, name] of names.entries()) {
-      const hash = Buffer.from(name).reduce(hashStep, HASH_SEED);
+      const hash = hashOfName(Buffer.from(name), 0, name.length);
       let slot = hash & (SLOTS - 1);
-      while (this.ids[slot] >= 0) slot = (slot + 1) & (SLOTS - 1);
-      this.hashes[slot] = hash;
-      this.ids[slot] = id;
+      while (this.#ids[slot] >= 0) slot = (slot + 1) & (SLOTS - 1);
+      this.#hashes[slot] = hash;
+      this.#ids[slot] = id;
     }
   }
 
   /** The place of a name in the list, or -1. */
   find(hash: number): number {
     let slot = hash & (SLOTS - 1);
-    while (this.ids[slot] >= 0 && this.hashes[slot] !== hash) slot = (slot + 1) & (SLOTS - 1);
-    return this.ids[slot];
+    while (this.#ids[slot] >= 0 && this.#hashes[slot] !== hash) slot = (slot + 1) & (SLOTS - 1);
+    return this.#ids[slot];
   }
 }
 
@@ -68,17 +70,20 @@ const FIRST_OTHER_TAG = TAG_NAMES.length;
 const FIRST_CUSTOM_TAG = FIRST_OTHER_TAG + OTHER_TAGS;
 export const TAG_COUNT = FIRST_CUSTOM_TAG + OTHER_TAGS;
 
-export function tagOfHash(hash: number, hasHyphen: boolean): number {
+export function tagAt(bytes: Buffer, start: number, end: number): number {
+  const hash = hashOfName(bytes, start, end);
   const known = tags.find(hash);
-  return known >= 0 ? known : (hasHyphen ? FIRST_CUSTOM_TAG : FIRST_OTHER_TAG) + ((hash >>> 8) % OTHER_TAGS);
+  if (known >= 0) return known;
+  const isCustom = bytes.subarray(start, end).includes(HYPHEN);
+  return (isCustom ? FIRST_CUSTOM_TAG : FIRST_OTHER_TAG) + ((hash >>> 8) % OTHER_TAGS);
 }
 
 /** -1 for an attribute that reading has no use for. */
-export function attributeOfHash(hash: number): number {
-  return attributes.find(hash);
+export function attributeAt(bytes: Buffer, start: number, end: number): number {
+  return attributes.find(hashOfName(bytes, start, end));
 }
 
-/** A set of attributes, to test against `Scanner.present`. */
+/** A set of attributes, to test against `TagReader.present`. */
 export function attributeMask(...names: (keyof typeof Attribute)[]): number {
   return names.reduce((mask, name) => mask | (1 << Attribute[name]), 0);
 }
@@ -98,9 +103,9 @@ export const TABLE_PART = 64;
 export const CODE = 128;
 export const PREFORMATTED = 256;
 /** Its text is not part of the sentence that it stands in. */
-export const OFF_LINE = 512;
+export const OUT_OF_FLOW = 512;
 /** May say something about the page, or lead to another. */
-export const INFORMATIVE = 1024;
+export const METADATA = 1024;
 
 /** Inline, but its end tag ends something. */
 export const TRACKED = 2048;
@@ -126,6 +131,6 @@ give(SCOPE, 'caption foreignobject table td template th');
 give(TABLE_PART, 'caption table tbody td tfoot th thead tr');
 give(CODE, 'code kbd listing pre samp tt var xmp');
 give(PREFORMATTED, 'listing plaintext pre xmp');
-give(OFF_LINE, 'annotation annotation-xml audio button canvas datalist rp rt select svg textarea video');
+give(OUT_OF_FLOW, 'annotation annotation-xml audio button canvas datalist rp rt select svg textarea video');
 give(TRACKED, 'foreignobject math ruby template');
-give(INFORMATIVE, 'a area base frame html iframe link meta script time');
+give(METADATA, 'a area base frame html iframe link meta script time');

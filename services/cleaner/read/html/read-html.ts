@@ -1,25 +1,25 @@
 import { isAscii } from 'node:buffer';
 import type { Anchor } from '../../../../shared/messages/document.ts';
-import type { Page } from '../page.ts';
-import { PageFacts } from './facts.ts';
-import { markFurniture } from './furniture.ts';
-import type { Box, Layout, TextClass } from './layout.ts';
+import type { ParsedPage } from '../page.ts';
+import { markBoilerplate } from './boilerplate.ts';
+import type { Container, Layout, TextClass } from './layout.ts';
 import { LayoutBuilder } from './layout-builder.ts';
 import { markMainContent } from './main-content.ts';
 import { metadataOf } from './metadata.ts';
+import { MetadataCollector } from './metadata-collector.ts';
 import { HEADING, Tag, TRAITS } from './names.ts';
-import { Scanner } from './scanner.ts';
+import { TagReader } from './tag-reader.ts';
 import { TextWriter } from './text-writer.ts';
 
 /** A longer heading has lost its end tag. */
 const MAX_HEADING_BYTES = 600;
-const MAX_LEAD_BYTES = 100;
+const MAX_LEADING_CODE_BYTES = 100;
 const MAX_TERM_LINK_SHARE = 0.25;
 const MAX_SHELL_LENGTH = 40;
-const KEPT_BUFFER_BYTES = 1 << 20;
+const SHARED_BUFFER_BYTES = 1 << 20;
 
 /** Reading is synchronous, so one buffer serves page after page. */
-let keptWriter = new TextWriter(KEPT_BUFFER_BYTES / 4);
+let sharedWriter = new TextWriter(SHARED_BUFFER_BYTES / 4);
 
 function bytesOfClass({ blocks, text }: Layout, wanted: TextClass): Buffer {
   const runs: Buffer[] = [];
@@ -36,10 +36,10 @@ function withoutLastBreak(bytes: Buffer): string {
   return bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8', 0, bytes.length - 1);
 }
 
-function headingText(box: Box, { blocks, text }: Layout): string {
-  if (box.endBlock === box.firstBlock) return '';
-  const { start, end } = blocks[box.hasEndTag ? box.endBlock - 1 : box.firstBlock];
-  const from = Math.min(start, blocks[box.firstBlock].start);
+function headingText(container: Container, { blocks, text }: Layout): string {
+  if (container.endBlock === container.firstBlock) return '';
+  const { start, end } = blocks[container.hasEndTag ? container.endBlock - 1 : container.firstBlock];
+  const from = Math.min(start, blocks[container.firstBlock].start);
   return end - from > MAX_HEADING_BYTES ? '' : text.slice(from, end - 1).replaceAll('\n', ' ');
 }
 
@@ -50,21 +50,21 @@ function outlineOf(layout: Layout): { headings: string[]; anchors: Anchor[] } {
   const anchors: Anchor[] = [];
   let passed = 0;
   let offset = 0;
-  for (const box of layout.boxes) {
-    if (box.endBlock === box.firstBlock || blocks[box.firstBlock].class !== 'main') continue;
+  for (const container of layout.containers) {
+    if (container.endBlock === container.firstBlock || blocks[container.firstBlock].class !== 'main') continue;
     // Manuals head an entry with a defined term that can be linked to, or open its paragraph with its name in code.
-    const { start, end, leadBytes, linkBytes } = blocks[box.firstBlock];
-    if (box.tag === Tag.p && leadBytes > 0 && leadBytes <= MAX_LEAD_BYTES) {
-      headings.push(layout.text.slice(start, start + leadBytes).trim());
+    const { start, end, leadingCodeBytes, linkBytes } = blocks[container.firstBlock];
+    if (container.tag === Tag.p && leadingCodeBytes > 0 && leadingCodeBytes <= MAX_LEADING_CODE_BYTES) {
+      headings.push(layout.text.slice(start, start + leadingCodeBytes).trim());
     }
-    if (!(TRAITS[box.tag] & HEADING || box.anchor)) continue;
-    for (; passed < box.firstBlock; passed++)
+    if (!(TRAITS[container.tag] & HEADING || container.anchor)) continue;
+    for (; passed < container.firstBlock; passed++)
       if (blocks[passed].class === 'main') offset += blocks[passed].end - blocks[passed].start;
     // A term with links to other pages beside it is an entry of an index, and heads nothing.
-    const pointsAway = !(TRAITS[box.tag] & HEADING) && linkBytes > (end - start) * MAX_TERM_LINK_SHARE;
-    const heading = !pointsAway && headingText(box, layout);
+    const pointsAway = !(TRAITS[container.tag] & HEADING) && linkBytes > (end - start) * MAX_TERM_LINK_SHARE;
+    const heading = !pointsAway && headingText(container, layout);
     if (heading) headings.push(heading);
-    if (box.anchor && anchors.at(-1)?.offset !== offset) anchors.push({ offset, id: box.anchor });
+    if (container.anchor && anchors.at(-1)?.offset !== offset) anchors.push({ offset, id: container.anchor });
   }
   return { headings, anchors };
 }
@@ -79,24 +79,24 @@ function toStringOffsets(anchors: Anchor[], bytes: Buffer): void {
 }
 
 function otherTextOf(layout: Layout): string {
-  const notes = layout.notes.map(({ start, end }) => layout.noteText.slice(start, end).trim());
-  return [withoutLastBreak(bytesOfClass(layout, 'other')), ...new Set(notes)].filter(Boolean).join('\n');
+  const outOfFlow = layout.outOfFlow.map(({ start, end }) => layout.outOfFlowText.slice(start, end).trim());
+  return [withoutLastBreak(bytesOfClass(layout, 'other')), ...new Set(outOfFlow)].filter(Boolean).join('\n');
 }
 
 function firstTitleHeading(layout: Layout): string {
-  const box = layout.boxes.find(({ tag, firstBlock, endBlock }) => tag === Tag.h1 && endBlock > firstBlock);
-  return box ? headingText(box, layout) : '';
+  const container = layout.containers.find(({ tag, firstBlock, endBlock }) => tag === Tag.h1 && endBlock > firstBlock);
+  return container ? headingText(container, layout) : '';
 }
 
-function layOut(bytes: Buffer, isXml: boolean): { layout: Layout; facts: PageFacts } {
-  const scanner = new Scanner(bytes);
-  scanner.xml = isXml;
-  const facts = new PageFacts(scanner);
-  keptWriter.length = 1;
-  const builder = new LayoutBuilder(scanner, facts, keptWriter);
-  scanner.scan(builder);
-  if (keptWriter.bytes.length > KEPT_BUFFER_BYTES) keptWriter = new TextWriter(KEPT_BUFFER_BYTES / 4);
-  return { layout: builder.finish(), facts };
+function layOut(bytes: Buffer, isXml: boolean): { layout: Layout; metadata: MetadataCollector } {
+  const reader = new TagReader(bytes);
+  reader.xml = isXml;
+  const metadata = new MetadataCollector(reader);
+  sharedWriter.length = 1;
+  const builder = new LayoutBuilder(reader, metadata, sharedWriter);
+  reader.read(builder);
+  if (sharedWriter.bytes.length > SHARED_BUFFER_BYTES) sharedWriter = new TextWriter(SHARED_BUFFER_BYTES / 4);
+  return { layout: builder.finish(), metadata };
 }
 
 /** All the visible text of a piece of markup, on one line. */
@@ -106,9 +106,9 @@ export function readText(html: string): string {
 }
 
 /** Reads a page in valid UTF-8. Its `lang` is what the page declares, as written; it may be empty. */
-export function readHtml(bytes: Buffer, isXml: boolean): Page {
-  const { layout, facts } = layOut(bytes, isXml);
-  markFurniture(layout);
+export function readHtml(bytes: Buffer, isXml: boolean): ParsedPage {
+  const { layout, metadata } = layOut(bytes, isXml);
+  markBoilerplate(layout);
   markMainContent(layout);
 
   const mainBytes = bytesOfClass(layout, 'main');
@@ -116,12 +116,12 @@ export function readHtml(bytes: Buffer, isXml: boolean): Page {
   const otherText = otherTextOf(layout);
   const { headings, anchors } = outlineOf(layout);
   if (text.length !== mainBytes.length - 1) toStringOffsets(anchors, mainBytes);
-  const { title, description, date } = metadataOf(facts);
+  const { title, description, date } = metadataOf(metadata);
 
   return {
     content: {
-      title: facts.title || title || headings[0] || firstTitleHeading(layout),
-      lang: facts.lang || facts.meta.get('content-language') || facts.meta.get('og:locale') || '',
+      title: metadata.title || title || headings[0] || firstTitleHeading(layout),
+      lang: metadata.lang || metadata.meta.get('content-language') || metadata.meta.get('og:locale') || '',
       text,
       otherText,
       headings,
@@ -131,13 +131,13 @@ export function readHtml(bytes: Buffer, isXml: boolean): Page {
       type: 'html',
       fields: {},
     },
-    hrefs: facts.links.list(facts.base),
-    base: facts.base,
-    canonical: facts.canonical,
-    refresh: facts.refresh,
-    refreshesAtOnce: facts.refreshesAtOnce,
-    robots: facts.robots,
+    hrefs: metadata.links.list(metadata.base),
+    base: metadata.base,
+    canonical: metadata.canonical,
+    refresh: metadata.refresh,
+    refreshesAtOnce: metadata.refreshesAtOnce,
+    robots: metadata.robots,
     charset: 'utf-8',
-    looksLikeShell: facts.hasProgram && !facts.refresh && text.length + otherText.length <= MAX_SHELL_LENGTH,
+    looksLikeShell: metadata.hasScript && !metadata.refresh && text.length + otherText.length <= MAX_SHELL_LENGTH,
   };
 }

@@ -1,6 +1,6 @@
-import type { Box, Role } from './layout.ts';
+import type { Container, Role } from './layout.ts';
 import { Attribute, attributeMask, TAG_COUNT, Tag } from './names.ts';
-import type { Scanner } from './scanner.ts';
+import type { TagReader } from './tag-reader.ts';
 
 const ARIA_ROLES = new Map<string, Role>([
   ['navigation', 'navigation'],
@@ -32,26 +32,25 @@ const HIDING_STYLE = /display\s*:\s*none|visibility\s*:\s*hidden/i;
 /** The attributes that can give any element a meaning. */
 export const MEANINGFUL = IGNORED | attributeMask('data-crawldex-main', 'role', 'hidden', 'style');
 
-export function roleOf(tag: number, scanner: Scanner, parent: Box): Role {
-  if (scanner.has(Attribute['data-crawldex-main'])) return 'chosen';
-  const declared = scanner.has(Attribute.role) && ARIA_ROLES.get(scanner.keyword(Attribute.role).split(/\s/, 1)[0]);
+export function roleOf(tag: number, reader: TagReader, parent: Container): Role {
+  if (reader.has(Attribute['data-crawldex-main'])) return 'selected';
+  const declared = reader.has(Attribute.role) && ARIA_ROLES.get(reader.keyword(Attribute.role).split(/\s/, 1)[0]);
   if (declared) return declared;
   if (tag !== Tag.header && tag !== Tag.footer) return TAG_ROLES[tag];
-  if (parent.inSection || PART_OF_CONTENT.test(scanner.keyword(Attribute.class))) return 'none';
+  if (parent.inSection || PART_OF_CONTENT.test(reader.keyword(Attribute.class))) return 'none';
   return tag === Tag.header ? 'banner' : 'contentinfo';
 }
 
-export function isFurniture({ role }: Box): boolean {
+export function isBoilerplate({ role }: Container): boolean {
   return role === 'navigation' || role === 'banner' || role === 'contentinfo';
 }
 
-export function isIgnored(scanner: Scanner): boolean {
-  return (scanner.present & IGNORED) !== 0;
+export function isIgnored(reader: TagReader): boolean {
+  return (reader.present & IGNORED) !== 0;
 }
 
-export function isHidden(scanner: Scanner): boolean {
+export function isHidden(reader: TagReader): boolean {
   return (
-    scanner.has(Attribute.hidden) ||
-    (scanner.has(Attribute.style) && HIDING_STYLE.test(scanner.keyword(Attribute.style)))
+    reader.has(Attribute.hidden) || (reader.has(Attribute.style) && HIDING_STYLE.test(reader.keyword(Attribute.style)))
   );
 }

@@ -52,7 +52,7 @@ export class TextWriter {
   /** `source` is valid UTF-8. */
   write(source: Buffer, start: number, end: number, keepLines: boolean, hasEntities: boolean): void {
     // No entity is more than a fifth longer than its name.
-    this.reserve((end - start) * 2);
+    this.#reserve((end - start) * 2);
     const { bytes } = this;
     let { length } = this;
     let at = start;
@@ -66,8 +66,8 @@ export class TextWriter {
         this.length = length;
         at =
           byte === AMPERSAND && hasEntities
-            ? this.writeEntity(source, at, end, keepLines)
-            : this.writeRare(source, at - 1, keepLines);
+            ? this.#writeEntity(source, at, end, keepLines)
+            : this.#writeRare(source, at - 1, keepLines);
         length = this.length;
       }
     }
@@ -89,19 +89,19 @@ export class TextWriter {
   }
 
   /** Leaves room for a separator as well, so `space` and `lineBreak` need no check. */
-  private reserve(count: number): void {
+  #reserve(count: number): void {
     if (this.length + count < this.bytes.length) return;
     const larger = Buffer.allocUnsafe(this.length * 2 + count);
     this.bytes.copy(larger, 0, 0, this.length);
     this.bytes = larger;
   }
 
-  private writeEntity(source: Buffer, nameStart: number, end: number, keepLines: boolean): number {
+  #writeEntity(source: Buffer, nameStart: number, end: number, keepLines: boolean): number {
     const limit = Math.min(end, nameStart + MAX_ENTITY_BYTES);
     let at = nameStart;
     let packed = 0;
     while (at < limit && IN_ENTITY[source[at]]) packed = (packed << 7) | source[at++];
-    if (at === nameStart) return this.writeRare(source, at - 1, keepLines);
+    if (at === nameStart) return this.#writeRare(source, at - 1, keepLines);
     const closed = at < end && source[at] === SEMICOLON;
     const common = closed && at - nameStart <= 4 ? COMMON_ENTITIES.get(packed) : undefined;
     if (closed) at++;
@@ -109,13 +109,13 @@ export class TextWriter {
     else if (common) this.bytes[this.length++] = common;
     else {
       const decoded = Buffer.from(decodeHTML(source.toString('latin1', nameStart - 1, at)));
-      for (let from = 0; from < decoded.length; ) from = this.writeRare(decoded, from, keepLines);
+      for (let from = 0; from < decoded.length; ) from = this.#writeRare(decoded, from, keepLines);
     }
     return at;
   }
 
   /** Writes what starts at one byte, and returns where the next starts. */
-  private writeRare(source: Buffer, at: number, keepLines: boolean): number {
+  #writeRare(source: Buffer, at: number, keepLines: boolean): number {
     const byte = source[at];
     if (ORDINARY[byte] || byte === AMPERSAND) {
       this.bytes[this.length++] = byte;

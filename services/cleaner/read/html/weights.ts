@@ -1,4 +1,4 @@
-import type { Block, Box, Layout } from './layout.ts';
+import type { Block, Container, Layout } from './layout.ts';
 import { HEADING, PREFORMATTED, Tag, TRAITS } from './names.ts';
 
 /** With less prose than this, a page has no article to tell from the rest. */
@@ -7,7 +7,7 @@ export const MIN_ARTICLE_BYTES = 200;
 const PROSE_BYTES = 80;
 const SHORT_PARAGRAPH_BYTES = 25;
 
-/** Bytes of text of several kinds, summed for each box over all that is inside it. */
+/** Bytes of text of several kinds, summed for each container over all that is inside it. */
 export interface Weights {
   all: Int32Array;
   links: Int32Array;
@@ -21,7 +21,7 @@ export const sizeOf = (block: Block) => block.end - block.start;
 
 function proseOf(block: Block): number {
   const plain = sizeOf(block) - block.linkBytes;
-  const { tag } = block.box;
+  const { tag } = block.container;
   if (TRAITS[tag] & HEADING || block.linkBytes > plain) return 0;
   if (plain >= PROSE_BYTES || TRAITS[tag] & PREFORMATTED) return plain;
   if (tag === Tag.td || tag === Tag.th || tag === Tag.dd) return plain >> 1;
@@ -30,8 +30,8 @@ function proseOf(block: Block): number {
 
 function addBlocks({ all, links, prose, reference }: Weights, blocks: Block[], isLeftOut: Uint8Array): void {
   for (const block of blocks) {
-    const { index, tag } = block.box;
-    if (block.class === 'furniture' || isLeftOut[index]) continue;
+    const { index, tag } = block.container;
+    if (block.class === 'boilerplate' || isLeftOut[index]) continue;
     const size = sizeOf(block);
     all[index] += size;
     links[index] += block.linkBytes;
@@ -40,9 +40,9 @@ function addBlocks({ all, links, prose, reference }: Weights, blocks: Block[], i
   }
 }
 
-function addToParents({ all, links, prose, reference }: Weights, boxes: Box[]): void {
-  for (let index = boxes.length - 1; index > 0; index--) {
-    const parent = (boxes[index].parent as Box).index;
+function addToParents({ all, links, prose, reference }: Weights, containers: Container[]): void {
+  for (let index = containers.length - 1; index > 0; index--) {
+    const parent = (containers[index].parent as Container).index;
     all[parent] += all[index];
     links[parent] += links[index];
     prose[parent] += prose[index];
@@ -50,13 +50,13 @@ function addToParents({ all, links, prose, reference }: Weights, boxes: Box[]): 
   }
 }
 
-/** Counts the blocks that are not furniture, nor in a box that is left out. */
-export function weigh({ boxes, blocks }: Layout, isLeftOut: Uint8Array): Weights {
-  const count = boxes.length;
+/** Counts the blocks that are not boilerplate, nor in a container that is left out. */
+export function weigh({ containers, blocks }: Layout, isLeftOut: Uint8Array): Weights {
+  const count = containers.length;
   const sums = new Int32Array(count * 4);
   const part = (nth: number) => sums.subarray(nth * count, (nth + 1) * count);
   const weights = { all: part(0), links: part(1), prose: part(2), reference: part(3) };
   addBlocks(weights, blocks, isLeftOut);
-  addToParents(weights, boxes);
+  addToParents(weights, containers);
   return weights;
 }

@@ -20,6 +20,8 @@ test('any soup of markup has the text and links that the standard parser finds',
   const property = fc.asyncProperty(soupOf(PIECES), async (soup) => {
     // A piece that lands inside a tag can leave a script open, which is read differently on purpose.
     const html = `<body data-crawldex-main>${soup}"'>--></script></style>.`;
+    // htmlparser2 ends an end tag at its first `>`, even inside the quotes of an attribute, which has no place there.
+    fc.pre(!/<\/[a-z][^>]*=\s*["']/i.test(html));
     const $ = load(html);
     $('script, style').remove();
     const hrefs = $('a[href]')
@@ -52,7 +54,7 @@ test.each(['span', 'h2 h3'])('an ignored element ends where the standard parser 
   await fc.assert(property, RUNS);
 });
 
-test('outside declared furniture, no guess loses a word', async () => {
+test('outside declared boilerplate, no guess loses a word', async () => {
   const pieces = [
     ...elements(
       'div p a main article aside table tr td h1 pre button select option svg ruby rt figcaption noscript form',

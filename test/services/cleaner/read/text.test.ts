@@ -39,7 +39,7 @@ describe('the three classes', () => {
     return `${text}\n${otherText}`;
   };
 
-  test('furniture is dropped, its links are kept, and the rest is other text', async () => {
+  test('boilerplate is dropped, its links are kept, and the rest is other text', async () => {
     const { content, hrefs } = await pageOf(`<header>a</header><nav><a href=/n>b</a></nav><div role=navigation>c</div>
       <noscript>Please enable JavaScript</noscript><p data-pagefind-ignore><a href=/i>d</a></p>
       <main><p>${STORY}<span data-crawldex-ignore>e</span></p><div hidden>Second tab</div><img alt="A chart"></main>
@@ -102,7 +102,7 @@ test.each([
   ['nested blocks', '<div>'.repeat(300_000)],
   ['nested inline elements', '<b><code>'.repeat(200_000)],
   ['nested tables', '<table><tr><td>x '.repeat(100_000)],
-  ['nested furniture', `${'<nav><aside class=ad>x'.repeat(100_000)}<main>`],
+  ['nested boilerplate', `${'<nav><aside class=ad>x'.repeat(100_000)}<main>`],
   ['stray end tags', '<div><li>'.repeat(2000) + '</p></span></h1></ul>'.repeat(100_000)],
   ['attributes', `<p ${Array.from({ length: 300_000 }, (_, n) => `a${n}=b`).join(' ')}>`],
   ['open titles', '<title>x<iframe>'.repeat(100_000).concat('<p>')],

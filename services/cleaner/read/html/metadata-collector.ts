@@ -1,7 +1,7 @@
-import type { Page } from '../page.ts';
+import type { ParsedPage } from '../page.ts';
 import { Links } from './links.ts';
 import { Attribute, Tag } from './names.ts';
-import type { Scanner } from './scanner.ts';
+import type { TagReader } from './tag-reader.ts';
 import { tidyText } from './text-writer.ts';
 
 const MAX_META_TAGS = 1000;
@@ -11,7 +11,7 @@ const ROBOTS_DIRECTIVE = /(?:^|[\s,;:])(?:no(?:index|follow|archive|snippet)|non
 const PROSE_META = /description|keywords|title|subject|abstract/;
 const FOLLOWED_RELATION = /(?:^|\s)(?:next|prev|previous)(?:\s|$)/;
 const REFRESH = /^\s*[\d.]+(?=[\s;,])\s*(?:[;,]\s*)?(?:url\s*=\s*)?(.*)$/is;
-const PROGRAM_TYPE = /^$|script|^module$/;
+const SCRIPT_TYPE = /^$|script|^module$/;
 
 function refreshTarget(content: string): string | null {
   const target = REFRESH.exec(content)?.[1] ?? '';
@@ -19,70 +19,70 @@ function refreshTarget(content: string): string | null {
 }
 
 /** What a page says beside its text: where it leads, and what its head tells of it. */
-export class PageFacts {
+export class MetadataCollector {
   title: string | undefined;
   lang: string | undefined;
   base: string | null = null;
   canonical: string | null = null;
   refresh: string | null = null;
   refreshesAtOnce = false;
-  hasProgram = false;
+  hasScript = false;
   /** The first time that the text gives in a form for machines. */
   time: string | undefined;
-  readonly robots: Page['robots'] = [];
+  readonly robots: ParsedPage['robots'] = [];
   /** The first content under each name, property or itemprop, which are in lower case. */
   readonly meta = new Map<string, string>();
   readonly jsonLd: string[] = [];
   readonly links: Links;
-  private scriptType = '';
-  private readonly scanner: Scanner;
+  #scriptType = '';
+  readonly #reader: TagReader;
 
-  constructor(scanner: Scanner) {
-    this.scanner = scanner;
-    this.links = new Links(scanner);
+  constructor(reader: TagReader) {
+    this.#reader = reader;
+    this.links = new Links(reader);
   }
 
   readTag(tag: number, inNoscript: boolean): void {
-    const { scanner } = this;
+    const reader = this.#reader;
     if (tag === Tag.a || tag === Tag.area) this.links.add(Attribute.href);
-    else if (tag === Tag.meta) this.readMeta(inNoscript);
-    else if (tag === Tag.link) this.readLink();
+    else if (tag === Tag.meta) this.#readMeta(inNoscript);
+    else if (tag === Tag.link) this.#readLink();
     else if (tag === Tag.frame || tag === Tag.iframe) this.links.add(Attribute.src);
-    else if (tag === Tag.base) this.base ??= scanner.value(Attribute.href) ?? null;
-    else if (tag === Tag.html) this.lang ||= scanner.value(Attribute.lang) || scanner.value(Attribute['xml:lang']);
-    else if (tag === Tag.time) this.readTime();
+    else if (tag === Tag.base) this.base ??= reader.value(Attribute.href) ?? null;
+    else if (tag === Tag.html) this.lang ||= reader.value(Attribute.lang) || reader.value(Attribute['xml:lang']);
+    else if (tag === Tag.time) this.#readTime();
     else if (tag === Tag.script) {
-      this.scriptType = scanner.keyword(Attribute.type);
-      this.hasProgram ||= PROGRAM_TYPE.test(this.scriptType);
+      this.#scriptType = reader.keyword(Attribute.type);
+      this.hasScript ||= SCRIPT_TYPE.test(this.#scriptType);
     }
   }
 
   /** Tells whether this was the page's title: only the first is. */
   readTitle(start: number, end: number): boolean {
     if (this.title) return false;
-    this.title = tidyText(this.scanner.bytes.toString('utf8', start, end), { hasEntities: true });
+    this.title = tidyText(this.#reader.bytes.toString('utf8', start, end), { hasEntities: true });
     return true;
   }
 
   readScript(start: number, end: number): void {
-    if (!this.scriptType.startsWith('application/ld+json') || end - start > MAX_JSON_LD_BYTES) return;
-    if (this.jsonLd.length < MAX_META_TAGS) this.jsonLd.push(this.scanner.bytes.toString('utf8', start, end));
+    if (!this.#scriptType.startsWith('application/ld+json') || end - start > MAX_JSON_LD_BYTES) return;
+    if (this.jsonLd.length < MAX_META_TAGS) this.jsonLd.push(this.#reader.bytes.toString('utf8', start, end));
   }
 
-  private readLink(): void {
-    const { scanner } = this;
-    const relations = scanner.keyword(Attribute.rel);
-    const isTranslation = relations.includes('alternate') && scanner.has(Attribute.hreflang);
+  #readLink(): void {
+    const reader = this.#reader;
+    const relations = reader.keyword(Attribute.rel);
+    const isTranslation = relations.includes('alternate') && reader.has(Attribute.hreflang);
     if (isTranslation || FOLLOWED_RELATION.test(relations)) this.links.add(Attribute.href);
-    if (relations.includes('canonical')) this.canonical ??= scanner.value(Attribute.href)?.trim() || null;
+    if (relations.includes('canonical')) this.canonical ??= reader.value(Attribute.href)?.trim() || null;
   }
 
-  private readMeta(inNoscript: boolean): void {
-    const { scanner } = this;
-    const written = scanner.keyword(Attribute.name);
-    const content = written !== 'keywords' && scanner.value(Attribute.content);
+  #readMeta(inNoscript: boolean): void {
+    const reader = this.#reader;
+    const written = reader.keyword(Attribute.name);
+    const content = written !== 'keywords' && reader.value(Attribute.content);
     if (!content) return;
-    const pragma = scanner.keyword(Attribute['http-equiv']);
+    const pragma = reader.keyword(Attribute['http-equiv']);
     const target = pragma === 'refresh' ? refreshTarget(content) : null;
     // A refresh for readers without scripts does not mean that the page has moved.
     if (target && inNoscript) this.links.addWritten(target);
@@ -99,19 +99,19 @@ export class PageFacts {
     ) {
       this.robots.push([name === 'x-robots-tag' ? 'robots' : name, content.trim().toLowerCase()]);
     }
-    this.addMeta(name, content);
-    this.addMeta(scanner.keyword(Attribute.property), content);
-    this.addMeta(scanner.keyword(Attribute.itemprop), content);
+    this.#addMeta(name, content);
+    this.#addMeta(reader.keyword(Attribute.property), content);
+    this.#addMeta(reader.keyword(Attribute.itemprop), content);
   }
 
-  private readTime(): void {
-    const time = this.scanner.value(Attribute.datetime);
+  #readTime(): void {
+    const time = this.#reader.value(Attribute.datetime);
     if (!time) return;
     this.time ??= time;
-    this.addMeta(this.scanner.keyword(Attribute.itemprop), time);
+    this.#addMeta(this.#reader.keyword(Attribute.itemprop), time);
   }
 
-  private addMeta(name: string, content: string): void {
+  #addMeta(name: string, content: string): void {
     if (name && !this.meta.has(name) && this.meta.size < MAX_META_TAGS) this.meta.set(name, content);
   }
 }

@@ -26,7 +26,7 @@ export function firstEdition(size: number): Record<string, Page> {
 }
 
 /** Most pages change, some go or move, some come, and the first of three copies goes. */
-export function secondEdition(size: number): Record<string, Page> {
+function secondEdition(size: number): Record<string, Page> {
   const revised = Object.entries(treeOfPages(size + 20, 'revised')).filter(
     (_, place) => place % 4 !== 3 || place >= size / 5,
   );

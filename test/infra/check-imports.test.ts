@@ -1,54 +1,42 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { folderWith } from '../shared/text-files/files.ts';
 
-function check(files: Record<string, string>) {
-  const root = mkdtempSync(join(tmpdir(), 'crawldex-imports-'));
-  for (const [path, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, path)), { recursive: true });
-    writeFileSync(join(root, path), text);
+const ROOT = join(import.meta.dirname, '../..');
+
+/** The rules that a project breaks. Each of its files imports a type from those listed for it. */
+function brokenRules(imports: Record<string, string[]>) {
+  const files = Object.fromEntries(Object.values(imports).flatMap((targets) => targets.map((file) => [file, ''])));
+  for (const [file, targets] of Object.entries(imports)) {
+    const up = '../'.repeat(file.split('/').length - 1);
+    files[file] = targets.map((target, at) => `import type { T${at} } from '${up}${target}';`).join('\n');
   }
-  const script = join(import.meta.dirname, '../../infra/scripts/check-imports.mjs');
-  const { status, stderr } = spawnSync(process.execPath, [script, root], { encoding: 'utf8' });
-  rmSync(root, { recursive: true });
-  return { status, faults: stderr.split('\n').filter(Boolean) };
+  const program = join(ROOT, 'node_modules/dependency-cruiser/bin/dependency-cruise.mjs');
+  const args = [program, '--config', join(ROOT, '.dependency-cruiser.json'), ...Object.keys(imports)];
+  const { status, stdout } = spawnSync(process.execPath, args, { cwd: folderWith(files), encoding: 'utf8' });
+  const rules = [...new Set(stdout.match(/\b[a-z]+(?:-[a-z]+)+(?=: )/g))];
+  expect(status === 0).toBe(rules.length === 0);
+  return rules.sort();
 }
 
-describe('the import rule', () => {
-  it('allows a part itself and shared/, and the app everything', () => {
-    expect(
-      check({
-        'services/a/x/y.ts': "import '../z.ts';\nimport { s } from '../../../shared/s/s.ts';\nimport 'node:fs';",
-        'services/a/z.ts': "// Unlike import '../b/b.ts', this is a comment.",
-        'services/app/main.ts': "import '../a/z.ts';\nimport '../../infra/i.ts';",
-        'infra/i.ts': "import '../shared/s/s.ts';",
-      }),
-    ).toEqual({ status: 0, faults: [] });
-  });
+test('a service may import itself and shared/, and the app everything', () => {
+  const imports = {
+    'services/a/x/y.ts': ['services/a/z.ts', 'shared/s/s.ts'],
+    'services/app/main.ts': ['services/a/z.ts', 'infra/i.ts'],
+    'shared/runtime/r.ts': ['shared/errors/e.ts'],
+  };
+  expect(brokenRules(imports)).toEqual([]);
+});
 
-  it('names each breach, in any form, with its line', () => {
-    const forms = [
-      "import { b } from '../b/b.ts';",
-      'import type { B } from "../b/b.ts";',
-      "export * from './../../services/b/b.ts';",
-      "/* lazily */ await import('../b/b.ts');",
-      "new Worker(new URL('../b/b.js', import.meta.url));",
-    ];
-    expect(check({ 'services/a/a.ts': forms.join('\n') })).toEqual({
-      status: 1,
-      faults: forms.map((_, at) => `services/a/a.ts:${at + 1}: services/a may not import services/b`),
-    });
-  });
-
-  it.each([
-    ['shared/s/s.ts', "import {\n  a,\n} from '../../services/a/a.ts';", ':3: shared may not import services/a'],
-    ['services/a/a.ts', "import 'crawldex';", ':1: services/a may not import services/app'],
-    ['services/a/a.ts', "import '../../infra/i.ts';", ':1: services/a may not import infra'],
-    ['services/app/a.ts', "import '../../test/t.ts';", ':1: services/app may not import test'],
-    ['shared/utils/u.ts', '', ': shared/ has no utils'],
-  ])('refuses %s with %j', (file, text, fault) => {
-    expect(check({ [file]: text })).toEqual({ status: 1, faults: [expect.stringContaining(file + fault)] });
-  });
+test.each([
+  ['no-file-cycle', { 'shared/a/a.ts': ['shared/a/b.ts'], 'shared/a/b.ts': ['shared/a/a.ts'] }],
+  ['no-folder-cycle', { 'shared/a/1.ts': ['shared/b/2.ts'], 'shared/b/3.ts': ['shared/a/4.ts'] }],
+  ['service-imports-only-shared', { 'services/a/a.ts': ['services/b/b.ts'] }],
+  ['only-services-import-services', { 'shared/s/s.ts': ['services/a/a.ts'] }],
+  ['shared-imports-no-infra', { 'shared/s/s.ts': ['infra/i.ts'] }],
+  ['runtime-imports-only-errors', { 'shared/runtime/r.ts': ['shared/s/s.ts'] }],
+  ['source-imports-no-test', { 'services/app/a.ts': ['test/t.ts'] }],
+])('%s fails, even for an import of types alone', (rule, imports) => {
+  expect(brokenRules(imports)).toEqual([rule]);
 });

@@ -2,9 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RedisAddress } from '../../shared/redis/address.ts';
-import type { Launch } from './launch.ts';
 import { asFlags, freePort, run } from './programs.ts';
 import type { RedisFolder } from './redis-folder.ts';
+import type { Launch } from './redis-program.ts';
 import { REDIS_SETTINGS } from './settings.ts';
 
 export const REDIS_IMAGE = process.env.REDIS_IMAGE || 'redis:7.4-alpine';

@@ -7,7 +7,7 @@ export class Control {
   readonly socket: Socket;
   readonly closed: Promise<void>;
 
-  private constructor(socket: Socket) {
+  constructor(socket: Socket) {
     this.socket = socket.setEncoding('latin1').on('error', () => {});
     this.closed = new Promise((resolve) => socket.once('close', () => resolve()));
   }

@@ -7,7 +7,7 @@ import { OLDEST_REDIS } from '../../shared/redis/info.ts';
 import { containerLaunch } from './container.ts';
 import { asFlags, dockerAnswers, findOnPath, lastLine } from './programs.ts';
 import type { RedisFolder } from './redis-folder.ts';
-import { findRedisProgram, type RedisProgram } from './redis-program.ts';
+import { findRedisProgram, type Launch, type RedisProgram } from './redis-program.ts';
 import { REDIS_SETTINGS } from './settings.ts';
 
 const LOG = 'redis.log';
@@ -22,12 +22,6 @@ const INSTALL_COMMANDS = {
   zypper: 'sudo zypper install redis',
   'apt-get': 'sudo apt-get install redis-server',
 };
-
-/** How to run Redis for a folder, and where it will then answer. */
-export interface Launch extends RedisProgram {
-  args: string[];
-  address: RedisAddress;
-}
 
 export function socketAddress(folder: RedisFolder): { socket: string } {
   return { socket: join(folder.sockets, 'redis.sock') };

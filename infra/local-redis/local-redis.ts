@@ -20,20 +20,20 @@ export async function useLocalRedis(
   announce: (line: string) => void,
   onSpawned?: () => void,
 ): Promise<LocalRedis> {
-  const { folder, presence } = await enterRedisFolder(dataFolder);
-  const exclusively = <T>(work: () => Promise<T>) => {
+  const { folder, user } = await enterRedisFolder(dataFolder);
+  const withLock = <T>(work: () => Promise<T>) => {
     // The system may have cleared the link out of /tmp since.
     shortPathTo(folder.path, folder.id);
-    return presence.exclusively(work, () => announce(`Waiting for another crawldex command that uses ${dataFolder}`));
+    return user.withLock(work, () => announce(`Waiting for another crawldex command that uses ${dataFolder}`));
   };
   const released = new AbortController();
   const onRelease = once(released.signal, 'abort');
 
   let server: Server;
   try {
-    server = await exclusively(() => ensureServer(folder, announce, { onSpawned }));
+    server = await withLock(() => ensureServer(folder, announce, { onSpawned }));
   } catch (error) {
-    presence.leave();
+    user.leave();
     if (error instanceof CrawldexError) throw error;
     throw new CrawldexError(`Cannot start Redis in ${folder.path} (${codeOf(error) ?? messageOf(error)})`);
   }
@@ -47,7 +47,7 @@ export async function useLocalRedis(
       if (released.signal.aborted) return;
       try {
         if (!lastProblem) announce('The local Redis has stopped: starting it again');
-        server = await exclusively(() => ensureServer(folder, announce, { keep: address }));
+        server = await withLock(() => ensureServer(folder, announce, { keep: address }));
         lastProblem = '';
       } catch (error) {
         if (messageOf(error) !== lastProblem) announce(messageOf(error));
@@ -60,8 +60,8 @@ export async function useLocalRedis(
   /** For a process that exits without `release`. A write to an idle socket goes out at once, with no event loop. */
   function stopOnExit(): void {
     try {
-      if (presence.seemsAlone()) server.control.socket.write('SHUTDOWN NOSAVE\r\n');
-      presence.leave();
+      if (user.isOnlyUser()) server.control.socket.write('SHUTDOWN NOSAVE\r\n');
+      user.leave();
     } catch {}
   }
 
@@ -72,8 +72,8 @@ export async function useLocalRedis(
     try {
       // Once the folder is deleted, nobody can find its Redis again.
       if (!existsSync(folder.path)) return await stopServer(server);
-      await exclusively(async () => {
-        const running = (await presence.resignAsLast()) && (await findServer(folder));
+      await withLock(async () => {
+        const running = (await user.leaveAsLast()) && (await findServer(folder));
         if (running) await stopServer(running);
       });
     } catch (error) {
@@ -81,7 +81,7 @@ export async function useLocalRedis(
     } finally {
       server.control.socket.destroy();
       process.off('exit', stopOnExit);
-      presence.leave();
+      user.leave();
     }
   }
 

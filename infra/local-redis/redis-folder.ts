@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { chmodSync, realpathSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { CrawldexError, codeOf, messageOf } from '../../shared/errors/errors.ts';
-import { Presence } from './presence.ts';
+import { FolderUser } from './folder-user.ts';
 import { ensureWritable, privateFolderIn } from './user-folders.ts';
 
 /** A socket's path holds 103 bytes on macOS, and the longest name in the folder takes 18. */
@@ -19,11 +19,11 @@ export interface RedisFolder {
 }
 
 /** Makes the Redis folder of a data folder, and joins the commands that use it. */
-export async function enterRedisFolder(dataFolder: string): Promise<{ folder: RedisFolder; presence: Presence }> {
+export async function enterRedisFolder(dataFolder: string): Promise<{ folder: RedisFolder; user: FolderUser }> {
   const data = ensureWritable(resolve(dataFolder), 'the data folder');
   const path = realpathSync(ensureWritable(join(data, 'redis'), 'the folder'));
   const id = createHash('sha256').update(path).digest('hex').slice(0, 20);
-  const enter = async (sockets: string) => ({ folder: { path, id, sockets }, presence: await Presence.enter(sockets) });
+  const enter = async (sockets: string) => ({ folder: { path, id, sockets }, user: await FolderUser.enter(sockets) });
   try {
     closeToOthers(path);
     return await enter(shortPathTo(path, id)).catch((error) => {

@@ -1,5 +1,6 @@
 import { existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import type { RedisAddress } from '../../shared/redis/address.ts';
 import { isTooOld } from '../../shared/redis/info.ts';
 import { hasApt, libraryEnv, libraryFolders, unpackPackages } from './debian-packages.ts';
 import { findOnPath, run } from './programs.ts';
@@ -9,6 +10,12 @@ export interface RedisProgram {
   command: string;
   /** Variables that it needs beside the usual ones. */
   env: NodeJS.ProcessEnv;
+}
+
+/** How to run Redis for a folder, and where it will then answer. */
+export interface Launch extends RedisProgram {
+  args: string[];
+  address: RedisAddress;
 }
 
 /** A Redis server from the PATH, the cache or the system's package source. Undefined where none of these has one. */

@@ -11,8 +11,9 @@ import type * as reports from '../../shared/messages/reports.ts';
 import { STAGE_OF_QUEUE } from '../../shared/messages/reports.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import type { RedisClient } from '../../shared/redis/client.ts';
+import { RedisAwayError } from '../../shared/redis/errors.ts';
 import type { Log } from '../../shared/runtime/log.ts';
-import { isRedisAway, sleep } from '../../shared/runtime/retry.ts';
+import { sleep } from '../../shared/runtime/retry.ts';
 import type { Listing, Operator } from '../dashboard/operator.ts';
 import type * as search from '../search/types.ts';
 import type { LiveIndex, OpenIndex } from './live-index.ts';
@@ -212,7 +213,7 @@ export class Engine implements Operator {
       await redis.exists(this.namespace);
     };
     return Promise.race([
-      ask().catch((error) => (isRedisAway(error) ? 'Redis does not answer' : messageOf(error))),
+      ask().catch((error) => (error instanceof RedisAwayError ? 'Redis does not answer' : messageOf(error))),
       sleep(HEALTH_MS, answered.signal).then(() => `Redis did not answer in ${HEALTH_MS} ms`),
     ]).finally(() => answered.abort());
   }

@@ -6,7 +6,7 @@ import { CrawldexError } from '../../shared/errors/errors.ts';
 import { IndexReader } from '../../shared/index-format/index-reader.ts';
 import { openIndexStore } from '../../shared/index-format/index-store.ts';
 import { Catalog, type IndexSettings } from '../../shared/pipeline/catalog.ts';
-import { isRedisAway } from '../../shared/runtime/retry.ts';
+import { RedisAwayError } from '../../shared/redis/errors.ts';
 import { Searcher } from '../search/searcher.ts';
 import { settingsMismatch, versionMismatch, wantedSettings } from './index-settings.ts';
 import type { Stores } from './stores.ts';
@@ -48,7 +48,7 @@ export class LiveIndex {
       if (index.refusal) throw new CrawldexError(index.refusal);
       return await read(index);
     } catch (error) {
-      if (error instanceof CrawldexError || !isRedisAway(error)) throw error;
+      if (!(error instanceof RedisAwayError)) throw error;
       throw new CrawldexError('Redis does not answer, so the index cannot be read', { cause: error });
     }
   }

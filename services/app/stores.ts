@@ -43,7 +43,7 @@ export async function openStores(config: Config, log: Log, meanwhile: () => void
     await local.release();
   };
   try {
-    const redis = await connect({ onTrouble: (line) => log.warn(line) });
+    const redis = await connect({ onOutage: (line) => log.warn(line) });
     if (config.redis) await checkRedis(redis);
     let impatient: Promise<RedisClient> | undefined;
     const impatientRedis = (): Promise<RedisClient> => {

@@ -29,14 +29,14 @@ const PAGES = [
   termsPage,
 ];
 
-/** The operator's API and pages. All but the sign-in form are behind the admin gate. */
+/** The operator's API and pages. All but the sign-in form are behind the admin token. */
 export function adminRoutes(app: WebApp, dashboard: Dashboard): void {
-  const { gate, operator, audit } = dashboard;
+  const { auth, operator, audit } = dashboard;
   const frame = new Frame(dashboard.indexName);
-  signInRoutes(app, gate);
+  signInRoutes(app, auth);
 
   scope(app, (admin) => {
-    admin.addHook('onRequest', gate.hook);
+    admin.addHook('onRequest', auth.hook);
     admin.addHook('onResponse', async ({ method, url }, { statusCode }) => {
       if (method !== 'GET' && method !== 'HEAD' && statusCode < 400) audit(`Admin: ${method} ${url.slice(0, 300)}`);
     });
@@ -49,7 +49,7 @@ export function adminRoutes(app: WebApp, dashboard: Dashboard): void {
       pages.register(fastifyFormbody);
       pages.setErrorHandler(pageErrors('admin', (reply, refusal) => frame.sendRefusal(reply, refusal)));
       pages.post('/admin/logout', (_request, reply) => {
-        gate.signOut(reply);
+        auth.signOut(reply);
         return reply.redirect('/admin/login', 303);
       });
       scope(pages, (reading) => {

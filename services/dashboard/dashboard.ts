@@ -2,7 +2,7 @@ import type { Queue } from 'bullmq';
 import type { Analyzer } from '../../shared/analysis/types.ts';
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
 import type { Problem } from '../../shared/text-files/problem.ts';
-import type { Gate } from '../../shared/web/gate.ts';
+import type { TokenAuth } from '../../shared/web/token-auth.ts';
 import type { History } from './history.ts';
 import type { Operator } from './operator.ts';
 
@@ -47,7 +47,7 @@ export interface Dashboard {
   indexFlags: string;
   /** What the settings give a new crawl. */
   crawlDefaults: CrawlOptions;
-  gate: Gate;
+  auth: TokenAuth;
   history: History;
   /** Gets a line for each change that an operator makes. */
   audit(line: string): void;

@@ -1,9 +1,8 @@
-import { messageOf } from '../../shared/errors/errors.ts';
+import { messageOf, TransientError } from '../../shared/errors/errors.ts';
 import type { Sighting } from '../../shared/frontier/admission.ts';
 import { type HostMemory, LEASE_MS, type Lease } from '../../shared/frontier/hosts.ts';
 import { kindOf } from '../../shared/messages/fate.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
-import { isStoreTrouble } from '../../shared/runtime/retry.ts';
 import { type Batcher, QUIET_MS } from './batcher.ts';
 import { answer, fetchUrl, needsRequest } from './fetch-url.ts';
 import { HostClient } from './host-client.ts';
@@ -148,7 +147,7 @@ export class HostSession {
         return requested ? this.#judge(task, await fetchUrl(this.#client, task)) : { kind: 'known' };
       });
     } catch (error) {
-      if (this.#fetcher.stopped.aborted || isStoreTrouble(error)) throw error;
+      if (this.#fetcher.stopped.aborted || error instanceof TransientError) throw error;
       // Whatever one URL brings about, the crawl must end.
       return answer('bad-response', messageOf(error));
     } finally {

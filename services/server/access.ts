@@ -1,28 +1,28 @@
 import { randomBytes } from 'node:crypto';
-import { Gate } from '../../shared/web/gate.ts';
-import { WrongTokens } from '../../shared/web/wrong-tokens.ts';
+import { LoginThrottle } from '../../shared/web/login-throttle.ts';
+import { TokenAuth } from '../../shared/web/token-auth.ts';
 import type { Engine } from '../app/engine.ts';
 
 interface Access {
   adminToken: string;
   secret: string;
-  admin: Gate;
+  admin: TokenAuth;
   /** Without a search token, anyone may search. */
-  search: Gate | undefined;
+  search: TokenAuth | undefined;
 }
 
 export async function openAccess(engine: Engine): Promise<Access> {
   const { config, redis, namespace } = engine;
   const adminToken = config.adminToken ?? (await keptSecret(engine, 'admin-token'));
   const secret = await keptSecret(engine, 'signing-secret');
-  const common = { secret, wrongTokens: new WrongTokens(redis, namespace) };
-  const admin = new Gate({ ...common, role: 'admin', token: adminToken });
+  const common = { secret, throttle: new LoginThrottle(redis, namespace) };
+  const admin = new TokenAuth({ ...common, role: 'admin', token: adminToken });
   const token = config.searchToken;
   return {
     adminToken,
     secret,
     admin,
-    search: token ? new Gate({ ...common, role: 'search', token, above: admin }) : undefined,
+    search: token ? new TokenAuth({ ...common, role: 'search', token, above: admin }) : undefined,
   };
 }
 

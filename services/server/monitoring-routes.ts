@@ -1,7 +1,7 @@
 import { Registry } from 'prom-client';
 import { z } from 'zod';
-import type { Gate } from '../../shared/web/gate.ts';
 import { needsRedis } from '../../shared/web/http-error.ts';
+import type { TokenAuth } from '../../shared/web/token-auth.ts';
 import type { WebApp } from '../../shared/web/web-app.ts';
 import type { Engine } from '../app/engine.ts';
 import { isLoopback } from './host-guard.ts';
@@ -10,7 +10,7 @@ import { indexMetrics } from './metrics.ts';
 interface Monitoring {
   host: string;
   /** Guards the metrics, unless only this machine can reach them. */
-  admin: Gate | undefined;
+  admin: TokenAuth | undefined;
   /** Those of this server or worker, in Prometheus' text format. */
   ownMetrics(): Promise<string>;
 }

@@ -8,6 +8,14 @@ export class UsageError extends CrawldexError {
   override name = 'UsageError';
 }
 
+/** Redis or the object store is away, full or busy. The fault is not in the job, so the same call may work later. */
+export class TransientError extends CrawldexError {
+  /** For the log. */
+  get line(): string {
+    return this.message;
+  }
+}
+
 export function messageOf(error: unknown): string {
   // A refused connection to a name with several addresses has an empty message of its own.
   if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);

@@ -1,9 +1,9 @@
-import { CrawldexError, messageOf } from '../errors/errors.ts';
+import { messageOf, TransientError } from '../errors/errors.ts';
 
 const MAX_CAUSE_CHARS = 300;
 
-/** The object store failed. The fault is not in the job, so the same call may work later. */
-export class StoreError extends CrawldexError {
+/** The object store failed. */
+export class StoreError extends TransientError {
   override name = 'StoreError';
 }
 

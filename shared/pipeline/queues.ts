@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
 import type { Job, Queue, Worker } from 'bullmq';
-import { messageOf } from '../errors/errors.ts';
+import { messageOf, TransientError } from '../errors/errors.ts';
 import { QUEUE_NAMES, type QueueName } from '../messages/reports.ts';
 import type { RedisClient } from '../redis/client.ts';
+import { RedisAwayError } from '../redis/errors.ts';
 import type { Log } from '../runtime/log.ts';
 import type { BatchQueue } from './ledger.ts';
 
@@ -23,6 +24,7 @@ export class Queues {
   readonly #prefix: string;
   readonly #log: Log;
   readonly #queues = new Map<QueueName, Promise<Queue<JobData>>>();
+  readonly #reported = new Set<string>();
 
   constructor(redis: RedisClient, namespace: string, log: Log) {
     this.#redis = redis;
@@ -59,8 +61,10 @@ export class Queues {
       // A job that was cut off is no worse for it, however often that happens.
       maxStalledCount: 1000,
     });
-    // Lost connections are told once, by the client. A lost lock only means that the job runs again.
-    worker.on('error', () => {});
+    // BullMQ follows this event with a plain error for each job.
+    let lostLocks = 0;
+    worker.on('lockRenewalFailed', (jobs) => (lostLocks += jobs.length));
+    worker.on('error', (error) => (lostLocks > 0 ? lostLocks-- : worker.closing || this.#report(name, error)));
     worker.on('failed', (_, error) => this.#log.warn(`A ${name} job failed: ${messageOf(error)}`));
     return worker;
   }
@@ -88,7 +92,16 @@ export class Queues {
       defaultJobOptions: { removeOnComplete: 20, removeOnFail: 100 },
       streams: { events: { maxLen: 100 } },
     });
-    queue.on('error', () => {});
-    return queue;
+    return queue.on('error', (error) => queue.closing || this.#report(name, error));
+  }
+
+  /** The client reports an outage, and a lost lock only means that the job runs again. All else is logged once. */
+  #report(name: QueueName, error: Error): void {
+    const { JobNotExist, JobLockNotExist, JobNotInState, JobLockMismatch } = loadBullmq().ErrorCode;
+    const lostLock: unknown[] = [JobNotExist, JobLockNotExist, JobNotInState, JobLockMismatch];
+    if (error instanceof RedisAwayError || ('code' in error && lostLock.includes(error.code))) return;
+    const cause = error instanceof TransientError ? error.line : messageOf(error);
+    if (!this.#reported.has(cause)) this.#log.warn(`The ${name} queue failed. ${cause}`);
+    this.#reported.add(cause);
   }
 }

@@ -1,19 +1,20 @@
 import { createRequire } from 'node:module';
 import { checkServerIdentity } from 'node:tls';
-import type { Cluster, Redis, RedisOptions } from 'ioredis';
+import type { Cluster, Command, Redis, RedisOptions } from 'ioredis';
 import { UsageError } from '../errors/errors.ts';
 import { type RedisAddress, type RedisTarget, targetOf } from './address.ts';
 import type { RedisClient } from './client.ts';
-import { ANSWER_MS, firstAnswer } from './first-answer.ts';
+import { classify } from './errors.ts';
+import { ANSWER_MS, handshake } from './handshake.ts';
 import { parseInfo } from './info.ts';
-import { reportTrouble } from './trouble.ts';
+import { reportOutages } from './outages.ts';
 
 export type { RedisAddress } from './address.ts';
 export { checkRedis } from './check.ts';
 
 export interface ConnectOptions {
   /** Called once when Redis is lost, and once when it is back. */
-  onTrouble?: (line: string) => void;
+  onOutage?: (line: string) => void;
   /** Commands reject while Redis is away. By default they wait. */
   failFast?: boolean;
 }
@@ -42,20 +43,20 @@ const retryDelayMs = (attempt: number) => Math.min(attempt * 50, 1000);
  * A command that was under way when the connection broke is sent again, so it may run twice.
  */
 export async function connectRedis(address: RedisAddress, options: ConnectOptions = {}): Promise<RedisClient> {
-  const { onTrouble, failFast = false } = options;
+  const { onOutage, failFast = false } = options;
   const target = targetOf(address);
   const wantsCluster = 'url' in address && address.cluster;
 
   const node = createNode(target, failFast);
-  const info = await firstAnswer(node, target, async () => parseInfo(await node.info()));
+  const info = await handshake(node, target, async () => parseInfo(await node.info()));
   const isCluster = info.cluster_enabled === '1';
   if (isCluster || wantsCluster) node.disconnect();
   if (isCluster && !wantsCluster) throw new UsageError(`${target.name} is a node of a cluster: set REDIS_CLUSTER=1`);
   if (wantsCluster && !isCluster) throw new UsageError(`${target.name} is not a cluster: unset REDIS_CLUSTER`);
 
   const client = isCluster ? createCluster(target, failFast) : node;
-  if (isCluster) await firstAnswer(client, target, async () => {});
-  if (onTrouble) reportTrouble(client, target.name, onTrouble);
+  if (isCluster) await handshake(client, target, async () => {});
+  if (onOutage) reportOutages(client, target.name, onOutage);
   return client;
 }
 
@@ -98,13 +99,24 @@ function createCluster({ options }: RedisTarget, failFast: boolean): Cluster {
   );
 }
 
-/** Readies a client, and the duplicates that BullMQ makes of it, for outages. */
+/** Readies a client, and the duplicates that BullMQ makes of it, for outages, and classifies their errors. */
 function harden<Client extends RedisClient>(client: Client): Client {
   const duplicate = client.duplicate.bind(client) as (...args: unknown[]) => RedisClient;
+  const sendCommand = client.sendCommand.bind(client) as (command: Command, ...args: unknown[]) => unknown;
+  const emit = client.emit.bind(client) as (event: string, ...args: unknown[]) => boolean;
   // ioredis prints every error event that nobody listens to.
   client.on('error', () => {});
   if ('nodes' in client) surviveLossOfAllMasters(client);
-  return Object.assign(client, { duplicate: (...args: unknown[]) => harden(duplicate(...args)) });
+  return Object.assign(client, {
+    duplicate: (...args: unknown[]) => harden(duplicate(...args)),
+    emit: (event: string, ...args: unknown[]) =>
+      emit(event, ...(event === 'error' ? [classify(args[0] as Error)] : args)),
+    sendCommand(command: Command, ...args: unknown[]) {
+      const { reject } = command;
+      command.reject = (error) => reject.call(command, classify(error));
+      return sendCommand(command, ...args);
+    },
+  });
 }
 
 function surviveLossOfAllMasters(cluster: Cluster): void {

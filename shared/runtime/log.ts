@@ -1,4 +1,4 @@
-/** Where crawldex tells what it does and what troubles it. `console` and pino both fit. */
+/** Where crawldex writes its progress and its warnings. `console` and pino both fit. */
 export interface Log {
   info(line: string): void;
   warn(line: string): void;

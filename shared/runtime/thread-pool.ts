@@ -16,10 +16,10 @@ export interface Watched {
 }
 
 /** The threads of one kind of task. */
-interface Lane {
+interface ThreadGroup {
   threads: Piscina;
   /** How many tasks may run at once. */
-  width: number;
+  concurrency: number;
   running: number;
   waiting: (() => void)[];
   /** Since when tasks have been waiting, or 0. */
@@ -33,7 +33,7 @@ interface Lane {
 export class ThreadPool {
   readonly size: number;
   readonly #documentSeconds: number;
-  readonly #lanes = new Map<string, Lane>();
+  readonly #byModule = new Map<string, ThreadGroup>();
   #isClosed = false;
 
   constructor(size: number, documentSeconds = 120) {
@@ -43,19 +43,19 @@ export class ThreadPool {
 
   /** Starts a thread for a module before its first task comes. */
   prepare(module: URL): void {
-    this.#laneOf(module);
+    this.#groupOf(module);
   }
 
   /** Runs the default export of a module. */
   async run<Input, Output>(module: URL, input: Input, signal?: AbortSignal): Promise<Output> {
-    const lane = this.#laneOf(module);
-    await this.#takePlace(lane);
+    const group = this.#groupOf(module);
+    await this.#acquire(group);
     try {
       if (this.#isClosed) throw new Error('The threads are stopped');
-      return await lane.threads.run(input, { signal });
+      return await group.threads.run(input, { signal });
     } finally {
-      lane.running--;
-      this.#startNext(lane);
+      group.running--;
+      this.#startNext(group);
     }
   }
 
@@ -80,11 +80,11 @@ export class ThreadPool {
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    await Promise.all([...this.#lanes.values()].map(({ threads }) => threads.destroy()));
+    await Promise.all([...this.#byModule.values()].map(({ threads }) => threads.destroy()));
   }
 
-  #laneOf({ href }: URL): Lane {
-    const known = this.#lanes.get(href);
+  #groupOf({ href }: URL): ThreadGroup {
+    const known = this.#byModule.get(href);
     if (known) return known;
     const threads = new Piscina({
       filename: href,
@@ -97,32 +97,32 @@ export class ThreadPool {
     });
     // A thread that dies fails its task, which is where that is handled.
     threads.on('error', () => {});
-    const lane = { threads, width: Math.ceil(this.size / 2), running: 0, waiting: [], behindSince: 0 };
-    this.#lanes.set(href, lane);
-    return lane;
+    const group = { threads, concurrency: Math.ceil(this.size / 2), running: 0, waiting: [], behindSince: 0 };
+    this.#byModule.set(href, group);
+    return group;
   }
 
-  async #takePlace(lane: Lane): Promise<void> {
-    if (lane.running < lane.width) lane.running++;
+  async #acquire(group: ThreadGroup): Promise<void> {
+    if (group.running < group.concurrency) group.running++;
     else {
-      lane.behindSince ||= performance.now();
-      const turn = new Promise<void>((resolve) => lane.waiting.push(resolve));
-      const widening = setInterval(() => this.#widenIfBehind(lane), WATCH_MS);
-      await turn.finally(() => clearInterval(widening));
+      group.behindSince ||= performance.now();
+      const turn = new Promise<void>((resolve) => group.waiting.push(resolve));
+      const growing = setInterval(() => this.#growIfBehind(group), WATCH_MS);
+      await turn.finally(() => clearInterval(growing));
     }
   }
 
-  #widenIfBehind(lane: Lane): void {
-    const running = [...this.#lanes.values()].reduce((sum, other) => sum + other.running, 0);
-    if (running >= this.size || performance.now() - lane.behindSince < GROW_AFTER_MS) return;
-    lane.width++;
-    this.#startNext(lane);
+  #growIfBehind(group: ThreadGroup): void {
+    const running = [...this.#byModule.values()].reduce((sum, other) => sum + other.running, 0);
+    if (running >= this.size || performance.now() - group.behindSince < GROW_AFTER_MS) return;
+    group.concurrency++;
+    this.#startNext(group);
   }
 
-  #startNext(lane: Lane): void {
-    const start = lane.waiting.shift();
-    if (start) lane.running++;
-    else lane.behindSince = 0;
+  #startNext(group: ThreadGroup): void {
+    const start = group.waiting.shift();
+    if (start) group.running++;
+    else group.behindSince = 0;
     start?.();
   }
 

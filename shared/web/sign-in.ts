@@ -1,13 +1,13 @@
 import { fastifyFormbody } from '@fastify/formbody';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
-import type { Gate } from './gate.ts';
 import { html, pathWith } from './html.ts';
 import { type Refusal, refuse } from './http-error.ts';
 import { notice, sendCard } from './page.ts';
+import type { TokenAuth } from './token-auth.ts';
 import { scope, type WebApp } from './web-app.ts';
 
-const WAYS_IN = {
+const SIGN_IN_PAGES = {
   admin: {
     path: '/admin/login',
     home: '/admin',
@@ -20,8 +20,8 @@ const WAYS_IN = {
 const returnSchema = z.object({ next: z.string().optional() });
 const formSchema = returnSchema.extend({ token: z.string() });
 
-export function signInRoutes(app: WebApp, gate: Gate): void {
-  const { path, home, title, hint } = WAYS_IN[gate.role];
+export function signInRoutes(app: WebApp, auth: TokenAuth): void {
+  const { path, home, title, hint } = SIGN_IN_PAGES[auth.role];
   const showForm = (reply: FastifyReply, next: string | undefined, problem?: string) =>
     sendCard(
       reply,
@@ -29,7 +29,7 @@ export function signInRoutes(app: WebApp, gate: Gate): void {
       html`${problem && notice('bad', problem)}
       <form method="post" action="${path}" class="stack">
         <input type="hidden" name="next" value="${next}">
-        <label>The ${gate.role} token
+        <label>The ${auth.role} token
           <input type="password" name="token" autocomplete="current-password" required autofocus></label>
         <p class="muted small">${hint}</p>
         <button class="primary">Sign in</button>
@@ -41,7 +41,7 @@ export function signInRoutes(app: WebApp, gate: Gate): void {
     forms.get(path, { schema: { querystring: returnSchema } }, ({ query }, reply) => showForm(reply, query.next));
     forms.post(path, { schema: { body: formSchema } }, ({ body: { token, next } }, reply) => {
       try {
-        gate.signIn(reply, token);
+        auth.signIn(reply, token);
       } catch (error) {
         return showForm(reply, next, refuse(reply, error).message);
       }
@@ -51,11 +51,11 @@ export function signInRoutes(app: WebApp, gate: Gate): void {
 }
 
 /** An error handler for pages: it leads to the sign-in form where that would help, and else calls `show`. */
-export function pageErrors(role: Gate['role'], show: (reply: FastifyReply, refusal: Refusal) => FastifyReply) {
+export function pageErrors(role: TokenAuth['role'], show: (reply: FastifyReply, refusal: Refusal) => FastifyReply) {
   return (error: unknown, request: FastifyReply['request'], reply: FastifyReply): FastifyReply => {
     const refusal = refuse(reply, error);
     if (refusal.status !== 401 || !request.headers.accept?.includes('text/html')) return show(reply, refusal);
     const next = request.method === 'GET' ? request.url : undefined;
-    return reply.redirect(pathWith(WAYS_IN[role].path, { next }), 303);
+    return reply.redirect(pathWith(SIGN_IN_PAGES[role].path, { next }), 303);
   };
 }

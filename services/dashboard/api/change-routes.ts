@@ -15,7 +15,7 @@ const newDocuments = z.strictObject({
     .array(z.unknown().describe('An object with id or url, title, text or html, and fields of your own'))
     .min(1),
 });
-const doomedDocuments = z.object({
+const documentsToDelete = z.object({
   id: z.array(z.string().min(1)).optional().describe('Repeatable'),
   site: z.string().optional().describe('A host, all of whose documents go'),
 });
@@ -86,7 +86,7 @@ export function changeRoutes(app: WebApp, { operator }: Dashboard): void {
     {
       schema: {
         ...described('Documents', 'Delete documents by id or by site', z.object({ deleted: z.int() }), 202),
-        querystring: doomedDocuments,
+        querystring: documentsToDelete,
       },
     },
     async ({ query: { id: ids, site } }, reply) => {

@@ -1,10 +1,10 @@
 // Keeps a live page current: asks for it again and patches in the differences, so focus and clicks are not lost.
 const INTERVAL_MS = 1500;
 const TIMEOUT_MS = 10_000;
-const NEWS_MS = 6000;
+const FLASH_MS = 6000;
 
 const content = document.getElementById('content');
-const news = document.getElementById('news');
+const flash = document.getElementById('flash');
 const liveSwitch = document.getElementById('live-switch');
 let isPaused = false;
 
@@ -53,7 +53,7 @@ liveSwitch.addEventListener('click', () => {
   show(...(isPaused ? ['paused', 'Paused'] : ['live', 'Live']));
 });
 document.querySelector('.top [aria-current]')?.scrollIntoView({ block: 'nearest', inline: 'center' });
-setTimeout(() => news.replaceChildren(), NEWS_MS);
+setTimeout(() => flash.replaceChildren(), FLASH_MS);
 
 show('live', 'Live');
 while (content.hasAttribute('data-live')) {

@@ -54,9 +54,9 @@ export function addCrawlPage(app: WebApp, dashboard: Dashboard, frame: Frame): v
         const urls = await readLists(dashboard, fields.urls ?? '', data.get('list'), problems);
         if (urls.length === 0) throw new UsageError('There is no URL to crawl.');
         const started = `Started ${counted((await dashboard.operator.seed(urls, crawlOptions)).count, 'crawl')}.`;
-        if (problems.length === 0) return frame.sendNews(reply, '/admin', started);
-        const news = notice('good', html`${started} <a href="/admin">See the progress.</a>`);
-        return frame.send(reply, { title: TITLE, content: [news, leftOut(problems), form({ ...fields, urls: '' })] });
+        if (problems.length === 0) return frame.redirectWithFlash(reply, '/admin', started);
+        const flash = notice('good', html`${started} <a href="/admin">See the progress.</a>`);
+        return frame.send(reply, { title: TITLE, content: [flash, leftOut(problems), form({ ...fields, urls: '' })] });
       } catch (error) {
         if (!(error instanceof CrawldexError)) throw error;
         const content = [notice('bad', error.message), leftOut(problems), form(fields)];

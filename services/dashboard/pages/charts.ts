@@ -1,7 +1,7 @@
 // Charts are SVG without text, stretched to their box. Labels are HTML around it, so they keep their size.
 import { formatAmount, formatCount } from '../../../shared/web/format.ts';
 import { type Content, type Html, html } from '../../../shared/web/html.ts';
-import { nothing } from './parts.ts';
+import { emptyState } from './parts.ts';
 
 const WIDTH = 600;
 const HEIGHT = 100;
@@ -75,7 +75,7 @@ export function columnChart(title: string, columns: { label: string; count: numb
 
 /** A bar behind each label shows its share of the largest count. */
 export function barList(rows: { label: Content; count: number }[], ifEmpty = 'None.'): Html {
-  if (rows.length === 0) return nothing(ifEmpty);
+  if (rows.length === 0) return emptyState(ifEmpty);
   const top = Math.max(1, ...rows.map(({ count }) => count));
   const items = rows.map(
     ({ label, count }) => html`<li>

@@ -18,10 +18,10 @@ import {
   inspectLink,
   listingOf,
   listPager,
-  moment,
   pagedQuery,
   postButton,
   table,
+  timeAgo,
 } from './parts.ts';
 
 const LIST = '/admin/crawls';
@@ -31,7 +31,7 @@ const ACTIONS_OF_STATE = {
   cancelled: ['refresh'],
   finished: ['refresh'],
 } as const;
-const NEWS = {
+const FLASH_MESSAGES = {
   pause: 'Paused the crawl.',
   resume: 'Resumed the crawl.',
   refresh: 'Started to refresh the crawl.',
@@ -75,7 +75,7 @@ export function crawlPages(app: WebApp, { operator }: Dashboard, frame: Frame): 
   };
   app.post(`${LIST}/:crawl/:action`, { schema }, async ({ params: { crawl, action }, query }, reply) => {
     await operator.actOnCrawl((await crawlOf(operator, crawl)).id, action);
-    return frame.sendNews(reply, query.back, NEWS[action]);
+    return frame.redirectWithFlash(reply, query.back, FLASH_MESSAGES[action]);
   });
 }
 
@@ -89,7 +89,7 @@ export function crawlTable(crawls: CrawlInfo[], back: string): Html {
       { title: 'Pages', kind: 'number', cell: ({ pages }) => pages },
       { title: 'Queued', kind: 'number', cell: ({ queued }) => queued },
       { title: 'Failed', kind: 'number', cell: ({ failed }) => failed },
-      { title: 'Started', cell: ({ startedAt }) => moment(startedAt) },
+      { title: 'Started', cell: ({ startedAt }) => timeAgo(startedAt) },
       { title: 'Actions', cell: (crawl) => actions(crawl, back) },
     ],
     'No crawl yet.',
@@ -118,7 +118,7 @@ function details(crawl: CrawlInfo): Html {
   const settings = facts([
     ['State', state(crawl)],
     ['Seed', html`${inspectLink(crawl.seed)} (${externalLink(crawl.seed, 'open')})`],
-    ['Started', moment(crawl.startedAt)],
+    ['Started', timeAgo(crawl.startedAt)],
     ['Scope', `${SCOPE_LABELS[scope]}${crawl.root && `: ${readableUrl(crawl.root)}`}`],
     ['Only', globs(include)],
     ['Not', globs(exclude)],

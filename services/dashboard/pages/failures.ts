@@ -59,6 +59,6 @@ export function failurePages(app: WebApp, { operator }: Dashboard, frame: Frame)
   });
 
   app.post(PATH, { schema }, async ({ query }, reply) =>
-    frame.sendNews(reply, PATH, `Queued ${counted(await operator.requeueFailed(query), 'failure')} again.`),
+    frame.redirectWithFlash(reply, PATH, `Queued ${counted(await operator.requeueFailed(query), 'failure')} again.`),
   );
 }

@@ -19,9 +19,9 @@ const SECTIONS = {
 const HEAD = html`<link rel="stylesheet" href="/assets/dashboard.css">
 <script type="module" src="/assets/dashboard.js"></script>`;
 
-const NEWS_COOKIE = 'crawldex_news';
+const FLASH_COOKIE = 'crawldex_news';
 
-interface Page {
+interface PageParts {
   title: string;
   /** Stands beside the title. */
   tools?: Content;
@@ -38,13 +38,13 @@ export class Frame {
     this.#indexName = indexName;
   }
 
-  send(reply: FastifyReply, { title, tools, isLive, content }: Page): FastifyReply {
+  send(reply: FastifyReply, { title, tools, isLive, content }: PageParts): FastifyReply {
     const section = reply.request.routeOptions.url?.split('/', 3).join('/');
     const links = Object.entries(SECTIONS).map(
       ([path, label]) => html`<a href="${path}" ${path === section && html`aria-current="page"`}>${label}</a>`,
     );
-    const news = readCookie(reply.request, NEWS_COOKIE);
-    if (news) setCookie(reply, NEWS_COOKIE, '', { maxAge: 0 });
+    const flash = readCookie(reply.request, FLASH_COOKIE);
+    if (flash) setCookie(reply, FLASH_COOKIE, '', { maxAge: 0 });
     const body = html`<header class="top">
       <a class="brand" href="/admin">${LOGO} crawldex
         ${this.#indexName !== 'default' && html`<span class="badge">${this.#indexName}</span>`}</a>
@@ -56,7 +56,7 @@ export class Frame {
       </div>
     </header>
     <main>
-      <div id="news" role="status">${news && html`<p class="notice good">${news}</p>`}</div>
+      <div id="flash" role="status">${flash && html`<p class="notice good">${flash}</p>`}</div>
       <div id="content" class="stack" ${isLive && 'data-live'}>
         <div class="heading"><h1>${title}</h1>${tools}</div>
         ${content}
@@ -66,8 +66,8 @@ export class Frame {
   }
 
   /** After a form: leads to a page, which tells once what was done. */
-  sendNews(reply: FastifyReply, path: string, news: string): FastifyReply {
-    setCookie(reply, NEWS_COOKIE, news, { maxAge: 30, sameSite: 'strict' });
+  redirectWithFlash(reply: FastifyReply, path: string, flash: string): FastifyReply {
+    setCookie(reply, FLASH_COOKIE, flash, { maxAge: 30, sameSite: 'strict' });
     return reply.redirect(path, 303);
   }
 

@@ -4,7 +4,7 @@ import { type Html, html } from '../../../shared/web/html.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
 import type { Dashboard } from '../dashboard.ts';
 import type { Frame } from './frame.ts';
-import { type Column, card, listingOf, listPager, moment, pagedQuery, table } from './parts.ts';
+import { type Column, card, listingOf, listPager, pagedQuery, table, timeAgo } from './parts.ts';
 
 const PATH = '/admin/hosts';
 
@@ -31,6 +31,6 @@ export function hostsPage(app: WebApp, { operator }: Dashboard, frame: Frame): v
 }
 
 function state({ waitingUntil, queued }: HostInfo): Html {
-  if (waitingUntil) return html`<span class="badge warn">Goes on ${moment(waitingUntil)}</span>`;
+  if (waitingUntil) return html`<span class="badge warn">Goes on ${timeAgo(waitingUntil)}</span>`;
   return queued > 0 ? html`<span class="badge good">Busy</span>` : html`<span class="badge">Idle</span>`;
 }

@@ -9,7 +9,7 @@ import { found } from '../../../shared/web/http-error.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
 import type { Dashboard } from '../dashboard.ts';
 import type { Frame } from './frame.ts';
-import { capitalized, card, facts, inspectLink, lookUpForm, moment, nothing } from './parts.ts';
+import { capitalized, card, emptyState, facts, inspectLink, lookUpForm, timeAgo } from './parts.ts';
 
 const RAW_PATH = '/admin/inspect/raw';
 const SHOWN_CHARS = 20_000;
@@ -25,7 +25,7 @@ export function inspectPage(app: WebApp, { operator }: Dashboard, frame: Frame):
       content.push(html`<div class="halves">${fateCard(story)}${response && responseCard(response)}</div>`);
       if (document) content.push(textCard(document), tokenCard(document, await operator.analyzer()));
     } else
-      content.push(nothing('See what became of a URL, what its server sent, and the text and tokens made of that.'));
+      content.push(emptyState('See what became of a URL, what its server sent, and the text and tokens made of that.'));
     return frame.send(reply, { title: 'Inspect', content });
   });
 
@@ -46,7 +46,7 @@ function fateCard(story: UrlStory): Html {
   const list = facts([
     ['URL', externalLink(story.url, story.url)],
     ['Fate', capitalized(story.reason)],
-    ['Fetched', story.fetchedAt && moment(story.fetchedAt)],
+    ['Fetched', story.fetchedAt && timeAgo(story.fetchedAt)],
     ['Redirects to', link(story.redirectsTo)],
     ['Copy of', link(story.copyOf)],
     ['Linked from', link(story.linkedFrom)],

@@ -9,7 +9,7 @@ import { type Column, card, inspectLink, table, tabs } from './parts.ts';
 const TOP_PATH = '/admin/links';
 const BROKEN_PATH = '/admin/links/broken';
 const TOP_PAGES = 25;
-const OPEN_HOLDERS = 3;
+const SHOWN_REFERRERS = 3;
 const BROKEN_LINKS = 500;
 
 const PAGE_COLUMNS: Column<LinkedPage>[] = [
@@ -27,13 +27,13 @@ const BROKEN_COLUMNS: Column<BrokenLink>[] = [
   {
     title: 'On these pages',
     kind: 'words',
-    cell: ({ pages }) => holders(pages),
+    cell: ({ pages }) => referrers(pages),
   },
 ];
 
-function holders(pages: string[]) {
+function referrers(pages: string[]) {
   const links = pages.map((page) => html`<p>${inspectLink(page)}</p>`);
-  const rest = links.splice(OPEN_HOLDERS);
+  const rest = links.splice(SHOWN_REFERRERS);
   return [links, rest.length > 0 && html`<details><summary>More pages</summary>${rest}</details>`];
 }
 

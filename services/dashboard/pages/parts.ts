@@ -20,7 +20,7 @@ export function card(title: string, content: Content, tools?: Content): Html {
   return html`<section class="card stack"><div class="heading"><h2>${title}</h2>${tools}</div>${content}</section>`;
 }
 
-export function nothing(text: Content): Html {
+export function emptyState(text: Content): Html {
   return html`<p class="nothing">${text}</p>`;
 }
 
@@ -34,7 +34,7 @@ export interface Column<Row> {
 
 /** On a phone each row becomes a block, whose cells show their `data-title`. */
 export function table<Row>(rows: readonly Row[], columns: Column<Row>[], ifEmpty: Content = 'None.'): Html {
-  if (rows.length === 0) return nothing(ifEmpty);
+  if (rows.length === 0) return emptyState(ifEmpty);
   const cells = (row: Row) =>
     columns.map(({ title, cell, kind }) => {
       const value = cell(row);
@@ -94,7 +94,7 @@ const UNIT_SECONDS = { day: 86_400, hour: 3600, minute: 60, second: 1 };
 const relativeTime = new Intl.RelativeTimeFormat('en', { numeric: 'auto' });
 
 /** Such as "5 minutes ago". */
-export function moment(iso: string): Html {
+export function timeAgo(iso: string): Html {
   const seconds = (Date.parse(iso) - Date.now()) / 1000;
   if (Number.isNaN(seconds)) return html`${iso}`;
   const [unit, size] = Object.entries(UNIT_SECONDS).find(([, size]) => Math.abs(seconds) >= size) ?? ['second', 1];

@@ -4,7 +4,7 @@ import type { WebApp } from '../../../shared/web/web-app.ts';
 import type { Dashboard, SearchLogReport } from '../dashboard.ts';
 import { barList, columnChart } from './charts.ts';
 import type { Frame } from './frame.ts';
-import { card, figures, nothing } from './parts.ts';
+import { card, emptyState, figures } from './parts.ts';
 
 const TOP = 15;
 const RANKS = 10;
@@ -15,12 +15,12 @@ export function searchesPage(app: WebApp, { reportSearches }: Dashboard, frame: 
     const why = report
       ? html`What visitors look for on the <a href="/">search page</a> shows up here.`
       : html`The search log is off. Set <code>server.queryLog</code> to turn it on.`;
-    const content = report?.rows ? drawn(report) : html`<div class="card">${nothing(why)}</div>`;
+    const content = report?.rows ? reportCards(report) : html`<div class="card">${emptyState(why)}</div>`;
     return frame.send(reply, { title: 'Searches', content });
   });
 }
 
-function drawn(report: SearchLogReport): Html {
+function reportCards(report: SearchLogReport): Html {
   const sum = (rows: { count: number }[]) => rows.reduce((total, { count }) => total + count, 0);
   const hours = Array.from({ length: 24 }, (_, hour) => ({
     label: String(hour),

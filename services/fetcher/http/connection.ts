@@ -1,16 +1,18 @@
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
 import type { Client } from 'undici';
-import { codeOf, messageOf } from '../../../shared/errors/errors.ts';
 import type { HeaderList } from '../../../shared/messages/raw-record.ts';
 import { closedEarly } from './fetch-error.ts';
-import { MAX_HEAD_BYTES, type Receiver } from './receiver.ts';
+import { MAX_HEAD_BYTES, type ResponseHandler } from './response-handler.ts';
 
-const require = createRequire(import.meta.url);
-let UndiciClient: typeof Client | undefined;
+// `import` would first scan its files for their exports.
+const undici: typeof import('undici') = createRequire(import.meta.url)('undici');
 
 const MAX_IDLE_MS = 4000;
 const MAX_IDLE_CONNECTIONS = 256;
+
+/** undici gave up on the form of a response, and not on the connection. */
+export class MalformedResponseError extends Error {}
 
 /** One kept-alive socket, on which undici speaks HTTP/1.1, a request at a time. */
 export class Connection {
@@ -18,11 +20,9 @@ export class Connection {
   readonly #client: Client;
 
   constructor(socket: Socket) {
-    // The package's index also loads fetch, WebSocket and caches, which takes three times as long.
-    UndiciClient ??= require('undici/lib/dispatcher/client.js') as typeof Client;
     this.socket = socket;
     // Each request names its own host, and undici never dials: that would go round the address guard.
-    this.#client = new UndiciClient('http://unused.invalid', {
+    this.#client = new undici.Client('http://unused.invalid', {
       connect: (_, done) => queueMicrotask(() => (socket.destroyed ? done(closedEarly(), null) : done(null, socket))),
       maxHeaderSize: MAX_HEAD_BYTES,
       keepAliveTimeout: MAX_IDLE_MS,
@@ -32,35 +32,41 @@ export class Connection {
     });
   }
 
-  exchange(path: string, headers: Record<string, string>, receiver: Receiver): Promise<void> {
+  exchange(path: string, headers: Record<string, string>, handler: ResponseHandler): Promise<void> {
     return new Promise((resolve, reject) => {
-      // When the receiver has had enough or throws, the rest of the response is not worth waiting for.
-      const goOn = (wantsMore: boolean): boolean => {
-        if (wantsMore) return true;
+      // When the handler has had enough or throws, the rest of the response is not worth waiting for.
+      const stopUnless = (wantsMore: boolean): void => {
+        if (wantsMore) return;
         resolve();
         this.socket.destroy();
-        return true;
       };
+      const [bytesBefore, { socket }] = [this.socket.bytesRead, this];
+      let hasHead = false;
       this.#client.dispatch(
         { method: 'GET', path, headers },
         {
-          onConnect: () => {},
-          onHeaders: (status, raw) => status < 200 || goOn(receiver.onHead(status, headerListOf(raw), false)),
-          onData: (chunk) => goOn(receiver.onData(chunk)),
-          onComplete: () => resolve(),
-          onError: reject,
+          onRequestStart: () => {},
+          onResponseStart: (_, status, fields) => {
+            hasHead = status >= 200;
+            if (hasHead) stopUnless(handler.onHead(status, headerListOf(fields), false));
+          },
+          onResponseData: (_, chunk) => stopUnless(handler.onData(chunk)),
+          onResponseEnd: () => resolve(),
+          onResponseError: (_, error) => {
+            const isInHead = !hasHead && socket.bytesRead > bytesBefore;
+            reject(isParserRefusal(error, isInHead) ? new MalformedResponseError() : error);
+          },
         },
       );
     });
   }
 }
 
-/** Whether undici gave up on the form of a response, rather than on the connection. */
-export function isParserRefusal(error: unknown, hasHead: boolean): boolean {
-  // It names any fault so once it has seen a Content-Length.
-  if (codeOf(error) === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH') return !hasHead;
-  if (codeOf(error) === 'UND_ERR_SOCKET') return messageOf(error).startsWith('bad ');
-  return codeOf(error) === 'UND_ERR_HEADERS_OVERFLOW' || (error instanceof Error && error.name === 'HTTPParserError');
+function isParserRefusal(error: Error, isInHead: boolean): boolean {
+  const { HTTPParserError, HeadersOverflowError, ResponseContentLengthMismatchError, SocketError } = undici.errors;
+  if (error instanceof HTTPParserError || error instanceof HeadersOverflowError) return true;
+  // These also stand for a body that broke off, or for a server that closed without a word.
+  return isInHead && (error instanceof SocketError || error instanceof ResponseContentLengthMismatchError);
 }
 
 /** The connections that wait for a next request, by route. */
@@ -95,10 +101,8 @@ export class IdleConnections {
   }
 }
 
-function headerListOf(raw: Buffer[]): HeaderList {
-  const headers: HeaderList = [];
-  for (let at = 0; at < raw.length; at += 2) {
-    headers.push([raw[at].toString('latin1').toLowerCase(), raw[at + 1].toString('latin1')]);
-  }
-  return headers;
+function headerListOf(fields: Record<string, string | string[] | undefined>): HeaderList {
+  return Object.entries(fields).flatMap(([name, values = []]) =>
+    [values].flat().map((value): [string, string] => [name, value]),
+  );
 }

@@ -25,7 +25,7 @@ export function refuseMedia(contentType: string): void {
 }
 
 /** The Content-Type to read a body by: the declared one, unless its first bytes say otherwise. Throws for no page. */
-export function judgeContent(contentType: string, body: Buffer, wants: Wants): string {
+export function sniffContentType(contentType: string, body: Buffer, wants: Wants): string {
   const declared = essenceOf(contentType);
   const corrected = (type: string): string =>
     type === declared ? contentType : type + (/;\s*charset=[^;,]+/i.exec(contentType)?.[0] ?? '');

@@ -3,9 +3,9 @@ import { messageOf } from '../../../shared/errors/errors.ts';
 import { type HeaderList, headerValue } from '../../../shared/messages/raw-record.ts';
 import { storedHeaders } from '../../../shared/warc/http-head.ts';
 import { codingsOf, withoutChunking } from '../../../shared/warc/http-response.ts';
-import { judgeContent, refuseMedia, SNIFF_BYTES, type Wants } from './content-type.ts';
+import { refuseMedia, SNIFF_BYTES, sniffContentType, type Wants } from './content-type.ts';
 import { FetchError } from './fetch-error.ts';
-import type { Receiver } from './receiver.ts';
+import type { ResponseHandler } from './response-handler.ts';
 
 /** An error page is read only to keep its connection, and only if that is quick. */
 const MAX_DRAIN_BYTES = 128 * 1024;
@@ -24,7 +24,7 @@ export interface BodyRules {
 }
 
 /** Collects one response, and stops it as soon as it is seen to be too large or no page. */
-export class Download implements Receiver {
+export class Download implements ResponseHandler {
   /** 0 until the head has come. */
   status = 0;
   headers: HeaderList = [];
@@ -90,22 +90,22 @@ export class Download implements Receiver {
     });
     if (failure && !this.#looksWhole(body, failure)) throw failure;
     const headers = storedHeaders({ headers: this.headers, body });
-    const type = truncate || body.length === 0 ? this.#contentType : judgeContent(this.#contentType, body, wants);
+    const type = truncate || body.length === 0 ? this.#contentType : sniffContentType(this.#contentType, body, wants);
     if (type === this.#contentType) return { headers, body };
     return { headers: [...headers.filter(([name]) => name !== 'content-type'), ['content-type', type]], body };
   }
 
   #sniff(): void {
     const start = this.#payload(Math.min(this.#length, CODED_SNIFF_BYTES));
-    const judge = (content: Buffer): unknown => judgeContent(this.#contentType, content, this.#rules.wants);
+    const check = (content: Buffer): unknown => sniffContentType(this.#contentType, content, this.#rules.wants);
     const isCoded = this.#codings !== '' || isGzip(start);
     this.#sniffAt = isCoded && this.#length < CODED_SNIFF_BYTES ? CODED_SNIFF_BYTES : Number.POSITIVE_INFINITY;
-    if (!isCoded) judge(start);
+    if (!isCoded) check(start);
     else if (this.#length >= CODED_SNIFF_BYTES) {
       decodeContent(start, this.#codings, SNIFF_BYTES, { truncate: true })
         // What is wrong with the coding is told when the whole body is decoded.
         .then(
-          (content) => content.length === SNIFF_BYTES && judge(content),
+          (content) => content.length === SNIFF_BYTES && check(content),
           () => {},
         )
         .catch(this.#stop);

@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events';
 import type { LookupFunction } from 'node:net';
 import type { HeaderList } from '../../../shared/messages/raw-record.ts';
 import { formatHead } from '../../../shared/warc/fields.ts';
-import { Connection, IdleConnections, isParserRefusal } from './connection.ts';
+import { Connection, IdleConnections, MalformedResponseError } from './connection.ts';
 import type { HostCookies } from './cookies.ts';
 import { Deadline } from './deadline.ts';
 import { dial, type Route } from './dial.ts';
@@ -140,7 +140,7 @@ export class HttpClient {
       try {
         return await this.#runKeptAlive(transfer);
       } catch (error) {
-        if (!isParserRefusal(error, download.status !== 0)) throw error;
+        if (!(error instanceof MalformedResponseError)) throw error;
         if (this.#lenientOrigins.size >= MAX_LENIENT_ORIGINS) this.#lenientOrigins.clear();
         this.#lenientOrigins.add(origin);
       }

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { headerValue } from '../../../shared/messages/raw-record.ts';
 import { headLength, parseHttpResponse } from '../../../shared/warc/http-response.ts';
 import { closedEarly, FetchError } from './fetch-error.ts';
-import { MAX_HEAD_BYTES, type Receiver } from './receiver.ts';
+import { MAX_HEAD_BYTES, type ResponseHandler } from './response-handler.ts';
 
 const LAST_CHUNK = /(?:^|\n)0+[ \t]*\r?\n\r?\n$/;
 
@@ -10,8 +10,8 @@ const LAST_CHUNK = /(?:^|\n)0+[ \t]*\r?\n\r?\n$/;
  * One request on a socket of its own, for what browsers read and undici refuses: bare LF line ends, malformed header
  * lines, `100 Continue`, and a Content-Length that is repeated, is no number or stands beside chunking.
  */
-export function exchangeLeniently(socket: Socket, request: string, receiver: Receiver): Promise<void> {
-  const parser = new LenientParser(receiver);
+export function exchangeLeniently(socket: Socket, request: string, handler: ResponseHandler): Promise<void> {
+  const parser = new LenientParser(handler);
   return new Promise((resolve, reject) => {
     const onClose = (): void => (parser.endsWithConnection ? resolve() : reject(closedEarly()));
     const onData = (chunk: Buffer): void => {
@@ -29,15 +29,15 @@ export function exchangeLeniently(socket: Socket, request: string, receiver: Rec
 
 class LenientParser {
   endsWithConnection = false;
-  readonly #receiver: Receiver;
+  readonly #handler: ResponseHandler;
   /** Undefined once the head is read. */
   #head: Buffer | undefined = Buffer.alloc(0);
   #bytesLeft = Number.POSITIVE_INFINITY;
   /** The last bytes of a chunked body. */
   #tail: string | undefined;
 
-  constructor(receiver: Receiver) {
-    this.#receiver = receiver;
+  constructor(handler: ResponseHandler) {
+    this.#handler = handler;
   }
 
   /** Tells whether more is to come. */
@@ -69,13 +69,13 @@ class LenientParser {
     else if (/chunked/i.test(headerValue(headers, 'transfer-encoding') ?? '')) this.#tail = '';
     else if (lengths.size === 1 && /^\d+$/.test(declared)) this.#bytesLeft = Number(declared);
     else this.endsWithConnection = true;
-    return this.#receiver.onHead(status, headers, this.#tail !== undefined) && this.#readBody(payload);
+    return this.#handler.onHead(status, headers, this.#tail !== undefined) && this.#readBody(payload);
   }
 
   #readBody(chunk: Buffer): boolean {
     const data = chunk.subarray(0, Math.min(chunk.length, this.#bytesLeft));
     this.#bytesLeft -= data.length;
     if (this.#tail !== undefined) this.#tail = (this.#tail + data.subarray(-32).toString('latin1')).slice(-32);
-    return this.#receiver.onData(data) && this.#bytesLeft > 0 && !LAST_CHUNK.test(this.#tail ?? '');
+    return this.#handler.onData(data) && this.#bytesLeft > 0 && !LAST_CHUNK.test(this.#tail ?? '');
   }
 }

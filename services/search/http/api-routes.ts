@@ -22,7 +22,7 @@ export function apiRoutes(app: WebApp, site: SearchSite): void {
   const preHandler = needsRedis(index);
   const schema = <Query extends z.ZodObject>(summary: string, querystring: Query, answer: z.ZodType) => ({
     tags: ['Search'],
-    security: site.gate ? [{ token: [] }] : [],
+    security: site.auth ? [{ token: [] }] : [],
     summary,
     querystring,
     response: { 200: answer },

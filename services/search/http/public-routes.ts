@@ -10,9 +10,9 @@ export async function publicRoutes(app: WebApp, site: SearchSite): Promise<void>
   const limitRate = site.queriesPerMinute > 0 ? await rateLimiter(app, site.queriesPerMinute) : undefined;
   const guard = (routes: WebApp) => {
     if (limitRate) routes.addHook('onRequest', limitRate);
-    if (site.gate) routes.addHook('onRequest', site.gate.hook);
+    if (site.auth) routes.addHook('onRequest', site.auth.hook);
   };
-  if (site.gate) signInRoutes(app, site.gate);
+  if (site.auth) signInRoutes(app, site.auth);
   scope(app, async (api) => {
     // First, so that a preflight needs no token and a page can read why it was refused.
     if (site.cors.length > 0) await allowOrigins(api, site.cors);

@@ -1,6 +1,6 @@
 import type { Document } from '../../../shared/messages/document.ts';
 import type { QueryLog } from '../../../shared/query-log/query-log.ts';
-import type { Gate } from '../../../shared/web/gate.ts';
+import type { TokenAuth } from '../../../shared/web/token-auth.ts';
 import type { SearchOptions, SearchResult } from '../types.ts';
 
 /** What the public routes ask of an index. */
@@ -20,7 +20,7 @@ export interface SearchSite {
   /** Gets the time that each search took, from the cache or not. */
   onSearch(seconds: number): void;
   /** Without one, anyone may search. */
-  gate: Gate | undefined;
+  auth: TokenAuth | undefined;
   queryLog: QueryLog | undefined;
   /** Signs the reports of clicks. */
   secret: string;

@@ -1,13 +1,13 @@
 import { onTestFinished } from 'vitest';
 import { type ConnectOptions, connectRedis } from '../../../shared/redis/connect.ts';
 
-/** A client that is closed when the test ends, and the trouble that it has reported. */
+/** A client that is closed when the test ends, and the outages that it has reported. */
 export async function connect(url: string, options: ConnectOptions & { cluster?: boolean } = {}) {
-  const trouble: string[] = [];
-  const onTrouble = (line: string) => trouble.push(line);
-  const client = await connectRedis({ url, cluster: options.cluster ?? false }, { ...options, onTrouble });
+  const outages: string[] = [];
+  const onOutage = (line: string) => outages.push(line);
+  const client = await connectRedis({ url, cluster: options.cluster ?? false }, { ...options, onOutage });
   onTestFinished(() => client.disconnect());
-  return { client, trouble };
+  return { client, outages };
 }
 
 /** The class and message of the error, as in "UsageError: …". */

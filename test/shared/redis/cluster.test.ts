@@ -39,7 +39,7 @@ describe.skipIf(await lacksRedisProgram())('a cluster with TLS and a password', 
   });
 
   it('carries commands, pipelines and a queue through a fail-over', async () => {
-    const [{ client, trouble }, hasty] = [await join(), await join(true)];
+    const [{ client, outages }, hasty] = [await join(), await join(true)];
     const options = { connection: client, prefix: '{tag}' };
     const done: string[] = [];
     const queue = new Queue('work', options).on('error', () => {});
@@ -50,9 +50,9 @@ describe.skipIf(await lacksRedisProgram())('a cluster with TLS and a password', 
     const waiting = [client.get('{tag}kept'), client.pipeline().get('{tag}kept').exec(), queue.add('after', {})];
     await expect(hasty.client.get('{tag}kept')).rejects.toThrow();
     expect((await Promise.all(waiting)).slice(0, 2)).toEqual(['yes', [[null, 'yes']]]);
-    await waitUntil(() => done.length && trouble.length > 1, 'the job and the news');
+    await waitUntil(() => done.length && outages.length > 1, 'the job and the news');
     expect(await waitUntil(() => hasty.client.get('{tag}kept'), 'the hasty client')).toBe('yes');
-    expect(trouble.slice(0, 2)).toEqual([expect.stringMatching(/is away/), expect.stringMatching(/is back$/)]);
+    expect(outages.slice(0, 2)).toEqual([expect.stringMatching(/is away/), expect.stringMatching(/is back$/)]);
     await Promise.all([worker.close(), queue.close()]);
     await killed.restart();
     await cluster.healthy();

@@ -4,7 +4,10 @@ import type { AddressInfo } from 'node:net';
 import { Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { TransientError } from '../../../shared/errors/errors.ts';
+import { Queues } from '../../../shared/pipeline/queues.ts';
 import { checkRedis } from '../../../shared/redis/connect.ts';
+import { RedisAwayError } from '../../../shared/redis/errors.ts';
 import { isTooOld } from '../../../shared/redis/info.ts';
 import { freePort, waitUntil } from '../../support/processes.ts';
 import { lacksRedisProgram, type RedisOptions, startRedis } from '../../support/redis.ts';
@@ -106,20 +109,20 @@ describe.skipIf(noProgram)('an outage', () => {
     await redis.restart();
     expect(await waiting).toBe('yes');
     expect(await waitUntil(() => hasty.client.get('kept'), 'the hasty client')).toBe('yes');
-    await waitUntil(() => patient.trouble.length > 1, 'the news');
-    expect(patient.trouble).toEqual([expect.stringMatching(/is away/), expect.stringMatching(/is back$/)]);
+    await waitUntil(() => patient.outages.length > 1, 'the news');
+    expect(patient.outages).toEqual([expect.stringMatching(/is away/), expect.stringMatching(/is back$/)]);
   });
 
   it('is told when Redis freezes with its connections open', async () => {
     const redis = await start();
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
     onTestFinished(() => void vi.useRealTimers());
-    const { trouble } = await connect(redis.url);
+    const { outages } = await connect(redis.url);
     await redis.signal('SIGSTOP');
     vi.advanceTimersByTime(30_000);
-    expect(trouble).toEqual([expect.stringMatching(/is away \(no answer for 10 s\)/)]);
+    expect(outages).toEqual([expect.stringMatching(/is away \(no answer for 10 s\)/)]);
     await redis.signal('SIGCONT');
-    expect(await waitUntil(() => trouble[1], 'the news')).toMatch(/is back$/);
+    expect(await waitUntil(() => outages[1], 'the news')).toMatch(/is back$/);
   });
 
   it('leaves a BullMQ worker working, and prints nothing', async () => {
@@ -160,5 +163,44 @@ describe.skipIf(noProgram)('checkRedis', () => {
 
   it('compares versions by number', () => {
     expect(['5.0.14', '6.0.16', '6.2.0', '6.10.1', '10.0.0'].filter(isTooOld)).toEqual(['5.0.14', '6.0.16']);
+  });
+});
+
+describe.skipIf(noProgram)('an error', () => {
+  it('is transient if Redis is full or away, whatever else its message says', async () => {
+    const redis = await start();
+    const { client } = await connect(redis.url, { failFast: true });
+    const errorOf = (command) => command.catch((error) => error);
+    expect(await errorOf(client.eval('return redis.error_reply("ERR ECONNRESET")', 0))).not.toBeInstanceOf(
+      TransientError,
+    );
+    await client.config('SET', 'maxmemory', '1');
+    for (const command of [client.set('a', 1), client.eval('redis.call("set", KEYS[1], 1)', 1, 'a')]) {
+      const error = await errorOf(command);
+      expect([error instanceof TransientError, error instanceof RedisAwayError]).toEqual([true, false]);
+      expect(error.line).toMatch(/^Redis: .*OOM/);
+    }
+    await redis.kill();
+    expect(await errorOf(client.get('a'))).toBeInstanceOf(RedisAwayError);
+  });
+
+  it('of a queue is logged once, but not for an outage or at close', async () => {
+    const redis = await start({ persistent: true });
+    const { client } = await connect(redis.url);
+    const [lines, done] = [[], []];
+    const queues = new Queues(client, 'test', { info() {}, warn: (line) => lines.push(line) });
+    const worker = await queues.work('clean', 1, async (job) => void done.push(job.data));
+    await worker.waitUntilReady();
+    await redis.restart();
+    await queues.addBatches('clean', ['a']);
+    await waitUntil(() => done.length, 'the job');
+    expect(lines).toEqual([]);
+
+    let errors = 0;
+    worker.on('error', () => errors++);
+    await client.set('test:{queues}:clean:stalled', 'not a set');
+    await waitUntil(() => errors > 1, 'the same error twice');
+    await Promise.all([worker.close(), queues.close()]);
+    expect(lines).toEqual([expect.stringMatching(/^The clean queue failed. .*WRONGTYPE/)]);
   });
 });

@@ -14,29 +14,29 @@ type Mark = 'user' | 'lock';
  * One command among those that share a folder. It listens on a socket and leaves marks named after it. The system
  * closes the socket when the command dies, so a dead one's marks are known at once, with no time-out or process id.
  */
-export class Presence {
+export class FolderUser {
   readonly #folder: string;
   readonly #id = randomBytes(6).toString('hex');
   readonly #server: Server = createServer((socket) => socket.destroy()).unref();
 
-  private constructor(folder: string) {
+  constructor(folder: string) {
     this.#folder = folder;
   }
 
-  static async enter(folder: string): Promise<Presence> {
-    const presence = new Presence(folder);
-    await once(presence.#server.listen({ path: presence.#socketOf(presence.#id), exclusive: true }), 'listening');
+  static async enter(folder: string): Promise<FolderUser> {
+    const user = new FolderUser(folder);
+    await once(user.#server.listen({ path: user.#socketOf(user.#id), exclusive: true }), 'listening');
     try {
-      presence.#mark('user');
+      user.#mark('user');
     } catch (error) {
-      presence.leave();
+      user.leave();
       throw error;
     }
-    return presence;
+    return user;
   }
 
   /** Runs `work` while no other command does. Each marks first and looks second, so two never miss each other. */
-  async exclusively<T>(work: () => Promise<T>, onLongWait: () => void): Promise<T> {
+  async withLock<T>(work: () => Promise<T>, onLongWait: () => void): Promise<T> {
     const timer = setTimeout(onLongWait, LONG_WAIT_MS);
     try {
       for (let attempt = 1; ; attempt++) {
@@ -53,14 +53,14 @@ export class Presence {
     }
   }
 
-  /** Stops counting as a user, and tells whether it was the last. Only call it within `exclusively`. */
-  async resignAsLast(): Promise<boolean> {
+  /** Stops counting as a user, and tells whether it was the last. Only call it within `withLock`. */
+  async leaveAsLast(): Promise<boolean> {
     this.#unmark('user');
     return !(await this.#anyOther('user'));
   }
 
   /** For a process that is exiting and cannot wait: it takes every mark for a live command's. */
-  seemsAlone(): boolean {
+  isOnlyUser(): boolean {
     return this.#others('user').length === 0;
   }
 

@@ -1,11 +1,12 @@
 import { CrawldexError, codeOf, messageOf, UsageError } from '../errors/errors.ts';
 import type { RedisTarget } from './address.ts';
 import type { RedisClient } from './client.ts';
+import { RedisAwayError } from './errors.ts';
 
 export const ANSWER_MS = 5000;
 
-/** Asks a new client once it is ready. At the first sign of trouble it closes the client and says what to change. */
-export async function firstAnswer<T>(client: RedisClient, target: RedisTarget, ask: () => Promise<T>): Promise<T> {
+/** Asks a new client once it is ready. At the first error it closes the client and says what to change. */
+export async function handshake<T>(client: RedisClient, target: RedisTarget, ask: () => Promise<T>): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   let fail: (error: unknown) => void = () => {};
   const closed = () => fail(new Error('closed'));
@@ -19,7 +20,7 @@ export async function firstAnswer<T>(client: RedisClient, target: RedisTarget, a
     });
   } catch (error) {
     client.disconnect();
-    throw 'nodes' in client ? explainCluster(target) : explain(error, target);
+    throw 'nodes' in client ? explainCluster(target) : explain((error as Error).cause ?? error, target);
   } finally {
     clearTimeout(timer);
     client.off('error', fail);
@@ -54,5 +55,5 @@ function explain(error: unknown, { name, options }: RedisTarget): CrawldexError 
   let hint = '';
   if (options.tls && (isSilent || isClosed || /SSL|EPROTO/.test(code))) hint = ' (without TLS, use redis://)';
   if (options.host && !options.tls && isClosed) hint = ' (with TLS, use rediss://)';
-  return new CrawldexError(`Cannot reach ${name}: ${reason}${hint}`);
+  return new RedisAwayError(`Cannot reach ${name}: ${reason}${hint}`);
 }

@@ -2,26 +2,26 @@ import type { Cluster } from 'ioredis';
 import { messageOf } from '../errors/errors.ts';
 import type { RedisClient } from './client.ts';
 
-const BEAT_MS = 1000;
-const SILENT_BEATS = 10;
+const PING_MS = 1000;
+const MAX_MISSED_PINGS = 10;
 
-/** Tells once when Redis is lost and once when it is back. A frozen server closes nothing, so it is pinged as well. */
-export function reportTrouble(client: RedisClient, name: string, tell: (line: string) => void): void {
+/** Reports once when Redis is lost and once when it is back. A frozen server closes nothing, so it is pinged as well. */
+export function reportOutages(client: RedisClient, name: string, report: (line: string) => void): void {
   let isLost = false;
-  let beatsUnanswered = 0;
+  let missedPings = 0;
 
   const lost = (reason: string) => {
-    if (!isLost) tell(`${name} is away (${reason}): waiting for it`);
+    if (!isLost) report(`${name} is away (${reason}): waiting for it`);
     isLost = true;
   };
   const back = () => {
-    if (isLost) tell(`${name} is back`);
+    if (isLost) report(`${name} is back`);
     isLost = false;
   };
-  const beat = async () => {
+  const ping = async () => {
     if (client.status !== 'ready') return;
-    if (beatsUnanswered++ > 0) {
-      if (beatsUnanswered > SILENT_BEATS) lost(`no answer for ${(SILENT_BEATS * BEAT_MS) / 1000} s`);
+    if (missedPings++ > 0) {
+      if (missedPings > MAX_MISSED_PINGS) lost(`no answer for ${(MAX_MISSED_PINGS * PING_MS) / 1000} s`);
       return;
     }
     try {
@@ -30,12 +30,12 @@ export function reportTrouble(client: RedisClient, name: string, tell: (line: st
     } catch (error) {
       if (client.status === 'ready') lost(messageOf(error));
     }
-    beatsUnanswered = 0;
+    missedPings = 0;
   };
 
-  const timer = setInterval(beat, BEAT_MS).unref();
+  const timer = setInterval(ping, PING_MS).unref();
   client.on('reconnecting', () => lost('the connection closed'));
-  client.on('ready', beat);
+  client.on('ready', ping);
   client.once('end', () => clearInterval(timer));
 }
 

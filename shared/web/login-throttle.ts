@@ -10,7 +10,7 @@ const WINDOW_MS = 60_000;
  * Counts each client's wrong tokens. Redis adds up what all server processes saw, but no request waits for it:
  * the limit holds while Redis is away, and a right token costs no round trip.
  */
-export class WrongTokens {
+export class LoginThrottle {
   readonly #counts = new LRUCache<string, number>({ max: 100_000, ttl: WINDOW_MS, noUpdateTTL: true });
   readonly #redis: RedisClient;
   readonly #prefix: string;

@@ -2,37 +2,37 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { FastifyReply, FastifyRequest, onRequestHookHandler } from 'fastify';
 import { readCookie, setCookie, sign, unsign } from './cookies.ts';
 import { HttpError } from './http-error.ts';
-import type { WrongTokens } from './wrong-tokens.ts';
+import type { LoginThrottle } from './login-throttle.ts';
 
 const SESSION_SECONDS = 7 * 86_400;
 
-interface GateOptions {
+interface TokenAuthOptions {
   role: 'admin' | 'search';
   token: string;
   /** Random, and signs sessions with the token: a forged cookie is then no way to try tokens. */
   secret: string;
-  wrongTokens: WrongTokens;
-  /** Who may pass that gate may pass this one. */
-  above?: Gate;
+  throttle: LoginThrottle;
+  /** Whoever that one admits is admitted here too. */
+  above?: TokenAuth;
 }
 
 /** Admits requests that bring a token, or the session cookie that a browser got for it. */
-export class Gate {
-  readonly role: GateOptions['role'];
+export class TokenAuth {
+  readonly role: TokenAuthOptions['role'];
   readonly #digest: Buffer;
   readonly #sessionKey: string;
   readonly #cookie: string;
-  readonly #wrongTokens: WrongTokens;
-  /** This gate and those above it. */
-  readonly #accepted: Gate[];
+  readonly #throttle: LoginThrottle;
+  /** This one and those above it. */
+  readonly #accepted: TokenAuth[];
 
-  constructor({ role, token, secret, wrongTokens, above }: GateOptions) {
+  constructor({ role, token, secret, throttle, above }: TokenAuthOptions) {
     this.role = role;
     this.#digest = digestOf(token.trim());
     this.#sessionKey = `${secret}:${role}:${token}`;
     // Browsers share cookies between ports, and two indexes may be served from one host.
     this.#cookie = `crawldex_${role}_${digestOf(secret).toString('hex', 0, 4)}`;
-    this.#wrongTokens = wrongTokens;
+    this.#throttle = throttle;
     this.#accepted = above ? [this, ...above.#accepted] : [this];
   }
 
@@ -60,16 +60,16 @@ export class Gate {
   }
 
   #check(request: FastifyRequest, token: string): void {
-    this.#wrongTokens.refuseIfTooMany(request.ip);
+    this.#throttle.refuseIfTooMany(request.ip);
     const digest = digestOf(token.trim());
-    if (this.#accepted.some((gate) => timingSafeEqual(digest, gate.#digest))) return;
-    this.#wrongTokens.add(request.ip);
+    if (this.#accepted.some((auth) => timingSafeEqual(digest, auth.#digest))) return;
+    this.#throttle.add(request.ip);
     throw unauthorized(`That is not the ${this.role} token`);
   }
 
   #hasSession(request: FastifyRequest): boolean {
-    const endOfSession = (gate: Gate) => Number(unsign(readCookie(request, gate.#cookie), gate.#sessionKey));
-    return this.#accepted.some((gate) => endOfSession(gate) > Date.now());
+    const endOfSession = (auth: TokenAuth) => Number(unsign(readCookie(request, auth.#cookie), auth.#sessionKey));
+    return this.#accepted.some((auth) => endOfSession(auth) > Date.now());
   }
 }
 

@@ -89,7 +89,7 @@ test.each([
 async function read(content: string | Buffer, fields = ['topic', 'body']) {
   const reader = new RowReader(fileWith(content), {}, fields);
   const rows = (await collect(reader.rows())).map((row) => fields.map((field) => fieldText(row, field)));
-  return { rows, problems: reader.leftOut.problems.map(({ place, reason }) => `${place.split(', ')[1]}: ${reason}`) };
+  return { rows, problems: reader.skipped.problems.map(({ place, reason }) => `${place.split(', ')[1]}: ${reason}`) };
 }
 
 test.each([

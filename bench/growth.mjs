@@ -91,11 +91,12 @@ async function importDocuments(count) {
 
 async function frontier(count) {
   const { admission, visitOfLink, visitOfSeed } = await load('shared/frontier/admission.js');
-  const { settleCrawlOptions } = await load('shared/config/crawl-options.js');
+  const { resolveCrawlOptions } = await load('shared/config/crawl-options.js');
   const crawldex = await Crawldex.open({ data: newFolder() });
-  const { redis, pipeline } = crawldex.engine;
+  const { redis } = crawldex;
+  const { urls } = crawldex.stores.frontier;
   const usedBytes = async () => Number(/used_memory:(\d+)/.exec(await redis.info('memory'))[1]);
-  const [before, began, settings] = [await usedBytes(), performance.now(), settleCrawlOptions({ scope: 'host' })];
+  const [before, began, settings] = [await usedBytes(), performance.now(), resolveCrawlOptions({ scope: 'host' })];
   let urlBytes = 0;
   for (let first = 0; first < count; first += 10_000) {
     const from = `https://www.site${first / 10_000}.example/archive/index.html`;
@@ -105,9 +106,9 @@ async function frontier(count) {
       urlBytes += url.length;
       return admission({ url, from, settings, visit: visitOfLink(url, source, 1, settings) });
     });
-    await pipeline.frontier.update(updates);
+    await urls.update(updates);
   }
-  const { queued } = (await pipeline.frontier.tally('all')).urls;
+  const { queued } = (await urls.tally('all')).urls;
   const rate = Math.round((1000 * count) / (performance.now() - began));
   const each = Math.round(((await usedBytes()) - before) / queued);
   printRow(

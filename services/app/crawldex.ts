@@ -1,27 +1,44 @@
+import type { Queue } from 'bullmq';
+import type { Analyzer } from '../../shared/analysis/types.ts';
+import type { Config } from '../../shared/config/config.ts';
 import { loadConfig, type Options } from '../../shared/config/config.ts';
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
-import { CrawldexError } from '../../shared/errors/errors.ts';
+import { CrawldexError, UsageError } from '../../shared/errors/errors.ts';
+import type { Seeded } from '../../shared/frontier/frontier.ts';
+import type { IndexReader } from '../../shared/index-format/index-reader.ts';
 import type { Document, DocumentInput } from '../../shared/messages/document.ts';
 import type { Fate } from '../../shared/messages/fate.ts';
+import type { ResponseRecord } from '../../shared/messages/raw-record.ts';
 import type * as reports from '../../shared/messages/reports.ts';
+import { namespaceOf } from '../../shared/pipeline/names.ts';
+import type { WaitOptions } from '../../shared/pipeline/waiting.ts';
+import { waitUntilIndexed } from '../../shared/pipeline/waiting.ts';
+import type { RedisClient } from '../../shared/redis/client.ts';
 import type { Log } from '../../shared/runtime/log.ts';
 import { sleep } from '../../shared/runtime/retry.ts';
+import type { Deletion } from '../crawls/delete-documents.ts';
+import type { CrawlAction, Seeds } from '../crawls/manage.ts';
+import type { ExportOptions } from '../files/export-index.ts';
 import type { ImportItem, ImportOptions } from '../files/import-types.ts';
+import type { PageLinks } from '../insights/index-links.ts';
+import type { Verification } from '../maintenance/verify.ts';
 import type * as search from '../search/types.ts';
-import { Engine } from './engine.ts';
-import type { CrawlAction, Seeds } from './operations/crawling.ts';
-import type { Deletion } from './operations/deleting.ts';
-import type { ExportOptions } from './operations/exporting.ts';
-import type { PageLinks } from './operations/links.ts';
-import type { Verification } from './operations/verify.ts';
-import type { WaitOptions } from './operations/waiting.ts';
+import type { LiveIndex, OpenIndex } from './live-index.ts';
+import type { Stores } from './stores.ts';
+import { checkHealth, openStores } from './stores.ts';
+import type { Workers } from './workers.ts';
 
 const LATER_STAGES: reports.Stage[] = ['cleaner', 'tokenizer', 'indexer'];
+const ALL_STAGES: reports.Stage[] = ['fetcher', ...LATER_STAGES];
 /** Readers look for a new generation five times a second, so by then none reads the old one. */
 const SWITCH_GRACE_MS = 1000;
+/** A worker that cannot finish in this time, since a store is away, leaves its jobs to the next. */
+const DRAIN_MS = { withRedis: 15_000, withoutRedis: 1000 };
 const STANDARD_ERROR: Log = { info: (line) => console.error(line), warn: (line) => console.error(line) };
 
-const operations = () => import('./operations/all.ts');
+const operations = () => import('./operations.ts');
+const exporting = () => import('../files/export-index.ts');
+const importing = () => import('../files/import-records.ts');
 
 export interface OpenOptions extends Options {
   /** Default: standard error. */
@@ -36,78 +53,89 @@ export interface RunOptions extends CrawlOptions, WaitOptions {
 /** One index. Call `close` when done: until then it holds its stores, and any workers that it has started. */
 export class Crawldex {
   /** @internal */
-  readonly engine: Engine;
+  readonly config: Config;
+  /** @internal */
+  readonly stores: Stores;
+  readonly #index: LiveIndex;
+  #workers: Promise<Workers> | undefined;
+  #objectsChecked = false;
+  #closing: Promise<void> | undefined;
 
   static async open({ log = STANDARD_ERROR, ...options }: OpenOptions = {}): Promise<Crawldex> {
-    return new Crawldex(await Engine.open(await loadConfig(options), log));
+    return Crawldex.openWith(await loadConfig(options), log);
   }
 
-  private constructor(engine: Engine) {
-    this.engine = engine;
+  /** @internal For a thread or process that is handed its parent's settings. */
+  static async openWith(config: Config, log: Log): Promise<Crawldex> {
+    const loadIndex = () => import('./live-index.ts');
+    const stores = await openStores(config, log, loadIndex);
+    return new Crawldex(config, stores, new (await loadIndex()).LiveIndex(config, stores));
+  }
+
+  private constructor(config: Config, stores: Stores, index: LiveIndex) {
+    this.config = config;
+    this.stores = stores;
+    this.#index = index;
   }
 
   /** Runs every stage here, and ends when all that it fetched is searchable. It refreshes a finished crawl. */
   crawl(urls: Seeds, options: RunOptions = {}): Promise<reports.CrawlSummary> {
-    return this.#crawl(urls, options, true);
+    return this.#crawl(urls, options, ALL_STAGES);
   }
 
   /** Only queues the crawls, for workers that run elsewhere or that `work` starts. */
-  seed(urls: Seeds, options: CrawlOptions & { force?: boolean } = {}): Promise<{ count: number; ids: string[] }> {
-    return this.engine.seed(urls, options);
+  async seed(urls: Seeds, options: CrawlOptions & { force?: boolean } = {}): Promise<{ count: number; ids: string[] }> {
+    const { count, crawls } = await this.#seed(urls, options);
+    return { count, ids: crawls.map(({ id }) => id) };
   }
 
   /** As `seed`, but it ends when those workers have made the pages searchable. */
   seedAndWait(urls: Seeds, options: RunOptions = {}): Promise<reports.CrawlSummary> {
-    return this.#crawl(urls, options, false);
+    return this.#crawl(urls, options, []);
   }
 
   /** Starts stages in this process, all by default. They run until `close`. */
-  work(stages?: readonly reports.Stage[]): Promise<void> {
-    return this.engine.startWorkers(stages);
+  async work(stages: readonly reports.Stage[] = ALL_STAGES): Promise<void> {
+    await this.ensureIndex();
+    await (await this.#loadWorkers()).start(stages);
   }
 
   /** Starts the search page, the API and the dashboard, and no stage. */
   async serve(
     options: { host?: string; port?: number } = {},
   ): Promise<{ url: string; adminToken: string; close(): Promise<void> }> {
-    const { url, adminToken, close } = await (await import('../server/start-server.ts')).startServer(
-      this.engine,
-      options,
-    );
+    const { url, adminToken, close } = await (await import('../server/start-server.ts')).startServer(this, options);
     return { url, adminToken, close };
   }
 
   search(query: string, options?: search.SearchOptions): Promise<search.SearchResult> {
-    return this.engine.search(query, options);
+    return this.#index.use(({ searcher }) => searcher.search(query, options));
   }
 
   /** Completions of a query that is being typed. */
   suggest(text: string, limit?: number): Promise<string[]> {
-    return this.engine.suggest(text, limit);
+    return this.#index.use(({ searcher }) => searcher.suggest(text, limit));
   }
 
   term(word: string, options?: { limit?: number }): Promise<search.TermInfo> {
-    return this.engine.term(word, options);
+    return this.#index.use(({ searcher }) => searcher.term(word, options));
   }
 
   terms(options?: search.VocabularyOptions): Promise<search.VocabularyRow[]> {
-    return this.engine.terms(options);
+    return this.#index.use(({ searcher }) => searcher.terms(options));
   }
 
   document(id: string): Promise<Document | undefined> {
-    return this.engine.document(id);
+    return this.#index.use(({ reader }) => reader.document(id));
   }
 
   async *documents(): AsyncIterable<Document> {
-    yield* (await import('./operations/exporting.ts')).liveDocuments(
-      this.engine.pipeline,
-      await this.engine.freshIndex(),
-    );
+    yield* (await exporting()).liveDocuments(this.stores.catalog, await this.freshIndex());
   }
 
   /** The links between live pages. */
   async *links(): AsyncIterable<PageLinks> {
-    yield* (await operations()).linksOfIndex(this.engine.pipeline, (await this.engine.freshIndex()).reader);
+    yield* (await operations()).linksOfIndex(this.stores, await this.#freshReader());
   }
 
   /** Adds or replaces documents, and ends when they are searchable. One that is malformed is left out and reported. */
@@ -115,15 +143,7 @@ export class Crawldex {
     documents: Iterable<DocumentInput> | AsyncIterable<DocumentInput>,
     options: WaitOptions = {},
   ): Promise<reports.ImportSummary> {
-    const { documentItem } = await import('../files/read-records.ts');
-    async function* items(): AsyncIterable<ImportItem> {
-      let number = 0;
-      for await (const document of documents) {
-        const place = `document ${++number}`;
-        yield documentItem(document, {}, () => place);
-      }
-    }
-    return this.#import(items(), options);
+    return this.#import((await importing()).documentItems(documents), options);
   }
 
   /** Reads files and folders through the same pipeline, and ends when they are searchable. */
@@ -137,124 +157,249 @@ export class Crawldex {
 
   /** The chunks of a file with every live document. */
   async *export(options: ExportOptions = {}): AsyncIterable<string | Uint8Array> {
-    const { exportIndex } = await import('./operations/exporting.ts');
-    yield* exportIndex(this.engine.pipeline, await this.engine.freshIndex(), options);
+    yield* (await exporting()).exportIndex(this.stores, await this.freshIndex(), options);
   }
 
   /** Ends when the documents are gone, and tells how many there were. */
   async delete(what: Deletion, options: WaitOptions = {}): Promise<number> {
-    const run = await this.engine.pipeline.crawls.newRunId();
-    const count = await this.engine.queueDeletes(what, run);
-    await this.#finish([run], LATER_STAGES, options);
+    const count = await this.queueDeletes(what);
+    await this.#finish(LATER_STAGES, options);
     return count;
   }
 
   /** Tries again what failed, or what failed for one cause. */
   async retry({ fate, ...options }: { fate?: Fate } & WaitOptions = {}): Promise<{ retried: number; failed: number }> {
-    const { count, runs } = await (await operations()).requeueFailures(this.engine.pipeline, fate);
-    if (count) await this.#finish(runs, undefined, options);
+    const { count, runs } = await (await operations()).requeueFailures(this.stores, fate);
+    if (count) await this.#finish(ALL_STAGES, options, runs);
     return { retried: count, failed: (await this.status()).failed };
   }
 
   /** Builds the index anew from the stored records, with the present settings. The old one answers until then. */
   async reindex(options: WaitOptions = {}): Promise<{ documents: number; seconds: number }> {
     const began = performance.now();
-    const { pipeline, config } = this.engine;
-    const { startRebuild, advanceRebuild, waitUntil, dropRetired } = await operations();
-    await this.engine.checkObjects();
-    const generation = await startRebuild(pipeline, config);
+    const { startRebuild, waitForRebuild, dropRetired } = await operations();
+    await this.checkObjects();
+    const generation = await startRebuild(this.stores, this.config);
     await this.work(LATER_STAGES);
-    await waitUntil(pipeline, [], options, async () => {
-      await advanceRebuild(pipeline);
-      const entries = (await pipeline.ledger.all()).filter((entry) => entry.generation === generation);
-      if (entries.length && entries.every(({ failure }) => failure)) {
-        const advice =
-          'The old index still answers. "crawldex verify" says what to mend, and the same command then goes on';
-        throw new CrawldexError(`The batch ${entries[0].batch} could not be indexed: ${entries[0].failure}. ${advice}`);
-      }
-      const { serving, building } = (await pipeline.catalog.read()) ?? {};
-      return building !== generation && (serving !== generation || !entries.some(({ runs }) => !runs.length));
-    });
+    await waitForRebuild(this.stores, generation, options);
     const result = await this.#withTotals({}, began);
     await sleep(SWITCH_GRACE_MS);
-    await dropRetired(pipeline, SWITCH_GRACE_MS / 2);
+    await dropRetired(this.stores, SWITCH_GRACE_MS / 2);
     return result;
   }
 
   /** Reads all that is stored, and names what is damaged with its remedy. */
-  verify(): Promise<Verification> {
-    return this.engine.verify();
+  async verify(): Promise<Verification> {
+    return (await operations()).verifyStores(this.stores, (await this.#index.current()).reader);
   }
 
-  status(): Promise<reports.Status> {
-    return this.engine.status();
+  async status(): Promise<reports.Status> {
+    return (await operations()).readStatus(this.stores, await this.#freshReader());
   }
 
-  why(url: string): Promise<reports.UrlStory> {
-    return this.engine.why(url);
+  async why(url: string): Promise<reports.UrlStory> {
+    return (await operations()).explainUrl(this.stores, await this.#freshReader(), url);
   }
 
   /** The latest first. */
-  crawls(listing?: { offset?: number; limit?: number }): Promise<{ total: number; crawls: reports.CrawlInfo[] }> {
-    return this.engine.crawls(listing);
+  async crawls(listing?: { offset?: number; limit?: number }): Promise<{ total: number; crawls: reports.CrawlInfo[] }> {
+    return (await operations()).listCrawls(this.stores, listing ?? {});
   }
 
-  failures(options?: { fate?: Fate; limit?: number }): Promise<reports.Failure[]> {
-    return this.engine.failures(options);
+  async failures(options?: { fate?: Fate; limit?: number }): Promise<reports.Failure[]> {
+    return (await operations()).listFailures(this.stores, options?.fate, options?.limit ?? 100);
   }
 
   /** By id or seed URL. `resume` and `refresh` only queue work; `delete` ends when the crawl's pages are gone. */
   async controlCrawl(crawl: string, action: CrawlAction): Promise<void> {
-    const runs = await (await operations()).actOnCrawl(this.engine.pipeline, crawl, action);
-    if (action === 'delete') await this.#finish(runs, LATER_STAGES, {});
+    await this.actOnCrawl(crawl, action);
+    if (action === 'delete') await this.#finish(LATER_STAGES, {});
   }
 
   close(): Promise<void> {
-    return this.engine.close();
+    this.#closing ??= this.#close();
+    return this.#closing;
+  }
+
+  // The rest serves the commands and the server, and is no part of the library. `Operator` and `Searchable` describe it.
+
+  /** @internal */
+  get log(): Log {
+    return this.stores.log;
+  }
+
+  /** @internal */
+  get redis(): RedisClient {
+    return this.stores.redis;
+  }
+
+  /** @internal */
+  get namespace(): string {
+    return namespaceOf(this.config.index);
+  }
+
+  /** @internal */
+  snapshotId(): Promise<string> {
+    return this.#index.use(async ({ generation, reader }) => `${generation} ${(await reader.snapshot()).id}`);
+  }
+
+  /** @internal */
+  analyzer(): Promise<Analyzer> {
+    return this.#index.use(async ({ analyzer }) => analyzer);
+  }
+
+  /** @internal */
+  freshIndex(): Promise<OpenIndex> {
+    return this.#index.fresh();
+  }
+
+  /** @internal */
+  async documentCount(): Promise<number> {
+    return (await (await this.#freshReader()).snapshot()).documentCount;
+  }
+
+  /** @internal */
+  async response(url: string): Promise<ResponseRecord | undefined> {
+    return (await exporting()).storedResponse(this.stores, url);
+  }
+
+  /** @internal */
+  async crawlInfo(idOrSeed: string): Promise<reports.CrawlInfo | undefined> {
+    const { findCrawl, describeCrawl } = await operations();
+    const { frontier, batches } = this.stores;
+    const crawl = await findCrawl(frontier, idOrSeed);
+    return crawl && describeCrawl(frontier, crawl, await batches.ledger.all());
+  }
+
+  /** @internal */
+  async hosts(listing: reports.Listing = {}): Promise<{ total: number; hosts: reports.HostInfo[] }> {
+    return (await operations()).listHosts(this.stores.frontier, listing);
+  }
+
+  /** @internal */
+  async brokenLinks({ limit = 100 }: { limit?: number } = {}): Promise<reports.BrokenLink[]> {
+    return (await operations()).findBrokenLinks(this.stores, await this.#freshReader(), limit);
+  }
+
+  /** @internal */
+  async actOnCrawl(crawl: string, action: CrawlAction): Promise<void> {
+    await (await operations()).actOnCrawl(this.stores.frontier, crawl, action);
+  }
+
+  /** @internal */
+  async requeueFailed({ fate }: { fate?: Fate } = {}): Promise<number> {
+    return (await (await operations()).requeueFailures(this.stores, fate)).count;
+  }
+
+  /** @internal */
+  async queueDocuments(documents: readonly unknown[]): Promise<string[]> {
+    return (await importing()).queueDocuments(this.stores.batches, documents, () => this.#prepareToWrite());
+  }
+
+  /** @internal */
+  async queueDeletes(what: Deletion): Promise<number> {
+    await this.ensureIndex();
+    return (await operations()).queueDeletions(this.stores, await this.#freshReader(), what);
+  }
+
+  /** @internal */
+  queues(): Promise<Queue[]> {
+    return this.stores.batches.queues.all();
+  }
+
+  /** @internal */
+  health(): Promise<string | undefined> {
+    return checkHealth(this.stores, this.namespace);
+  }
+
+  /** @internal */
+  async ensureIndex(): Promise<void> {
+    await this.checkObjects();
+    await (await operations()).ensureIndex(this.stores, this.config);
+  }
+
+  /** @internal */
+  async checkObjects(): Promise<void> {
+    if (!this.#objectsChecked) await this.stores.batches.objects.check();
+    this.#objectsChecked = true;
+  }
+
+  async #seed(urls: Seeds, { force, ...options }: CrawlOptions & { force?: boolean }): Promise<Seeded> {
+    const [{ parseSeeds }, { resolveCrawlOptions }] = await Promise.all([
+      operations(),
+      import('../../shared/config/crawl-options.ts'),
+    ]);
+    const [seeds, settings] = [parseSeeds(urls), resolveCrawlOptions(this.config.crawl, options)];
+    await this.#prepareToWrite();
+    const seeded = await this.stores.frontier.seed(seeds, { settings, force: force || undefined });
+    if (!seeded.count) throw new UsageError('There is no URL to crawl');
+    return seeded;
   }
 
   async #crawl(
     urls: Seeds,
     { onProgress, signal, ...options }: RunOptions,
-    isHere: boolean,
+    stages: reports.Stage[],
   ): Promise<reports.CrawlSummary> {
     const began = performance.now();
-    if (isHere) await this.engine.prepareWorkers();
-    const started = await this.engine.submit(urls, options);
-    await this.#finish(started.runs, isHere ? undefined : [], { onProgress, signal });
-    const tallies = await Promise.all(started.runs.map((run) => this.engine.pipeline.frontier.tally(`run:${run}`)));
-    if (tallies.every(({ changes }) => !changes)) {
-      throw new CrawldexError('Redis lost the queue of this crawl while it ran: start it again');
-    }
-    return this.#withTotals(await (await operations()).summarize(this.engine.pipeline, started), began);
+    if (stages.length) await (await this.#loadWorkers()).prepare(stages);
+    const seeded = await this.#seed(urls, options);
+    await this.#finish(stages, { onProgress, signal }, seeded.runs);
+    return this.#withTotals(await (await operations()).summarize(this.stores, seeded), began);
   }
 
   async #import(items: AsyncIterable<ImportItem>, options: WaitOptions): Promise<reports.ImportSummary> {
     const began = performance.now();
-    const { importItems } = await import('./operations/importing.ts');
-    await this.engine.prepareToWrite();
+    await this.#prepareToWrite();
     await this.work(LATER_STAGES);
-    const summary = await importItems(this.engine.pipeline, items, options);
-    await this.#finish([], LATER_STAGES, options);
+    const summary = await (await importing()).importItems(this.stores, items, options);
+    await this.#finish(LATER_STAGES, options);
     return this.#withTotals(summary, began);
   }
 
-  /** Runs these stages, or all, until the runs' work is searchable. */
-  async #finish(runs: number[], stages: reports.Stage[] | undefined, options: WaitOptions): Promise<void> {
-    const { pipeline } = this.engine;
-    if (stages?.length !== 0) await this.work(stages);
-    await (await operations()).waitForRuns(pipeline, runs, options);
-    // A process that is about to end leaves no housekeeper behind.
-    const signal = options.signal ?? new AbortController().signal;
-    if (stages?.length !== 0) await (await import('./housekeeping.ts')).compactIfDue(pipeline, signal);
-    await this.engine.freshIndex();
+  /** Runs these stages here, until all that is stored and all that the runs fetch is searchable. */
+  async #finish(stages: reports.Stage[], options: WaitOptions, runs: number[] = []): Promise<void> {
+    if (stages.length) await this.work(stages);
+    await waitUntilIndexed(this.stores, options, this.stores.frontier.watch(runs));
+    // The process may be about to end, and its housekeeping with it.
+    if (stages.length)
+      await (await operations()).compactIfDue(this.stores, options.signal ?? new AbortController().signal);
+    await this.freshIndex();
   }
 
   async #withTotals<Summary>(
     summary: Summary,
     began: number,
   ): Promise<Summary & { documents: number; seconds: number }> {
-    const { documentCount } = await (await this.engine.freshIndex()).reader.snapshot();
-    return { ...summary, documents: documentCount, seconds: Math.round(performance.now() - began) / 1000 };
+    return { ...summary, documents: await this.documentCount(), seconds: Math.round(performance.now() - began) / 1000 };
+  }
+
+  async #prepareToWrite(): Promise<void> {
+    await this.checkObjects();
+    await (await operations()).prepareToWrite(this.stores, this.config);
+  }
+
+  async #freshReader(): Promise<IndexReader> {
+    return (await this.freshIndex()).reader;
+  }
+
+  #loadWorkers(): Promise<Workers> {
+    if (this.#closing) throw new CrawldexError('This crawldex is closed');
+    this.#workers ??= import('./workers.ts').then(({ Workers }) => new Workers(this.stores, this.config));
+    return this.#workers;
+  }
+
+  /** Finishes the jobs in hand, then lets go of the stores. */
+  async #close(): Promise<void> {
+    const workers = await this.#workers;
+    const drained = new AbortController();
+    const drain = async (): Promise<void> => {
+      await workers?.drain();
+      await this.stores.batches.queues.close();
+    };
+    const timeoutMs = this.redis.status === 'ready' ? DRAIN_MS.withRedis : DRAIN_MS.withoutRedis;
+    await Promise.race([drain().catch(() => {}), sleep(timeoutMs, drained.signal)]);
+    drained.abort();
+    await Promise.all([workers?.stopThreads(), this.stores.close()]);
   }
 }

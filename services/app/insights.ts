@@ -24,9 +24,9 @@ export interface CommonNeighbourOptions extends common.CommonOptions, GraphFileO
 }
 
 /** Reports on the queries and clicks that the search page has recorded. */
-export function reportSearchLog({ engine }: Crawldex, options?: LogReportOptions): Promise<LogReport> {
-  const retentionDays = engine.config.server.queryLogDays;
-  return reportQueryLog(new QueryLog(engine.redis, engine.namespace, { retentionDays }), options);
+export function reportSearchLog(crawldex: Crawldex, options?: LogReportOptions): Promise<LogReport> {
+  const retentionDays = crawldex.config.server.queryLogDays;
+  return reportQueryLog(new QueryLog(crawldex.redis, crawldex.namespace, { retentionDays }), options);
 }
 
 /** The pairs of nodes that share at least `min` out-neighbours, in batches. After a stop, the same call goes on. */
@@ -43,7 +43,7 @@ export async function startGraphWorker(
   crawldex: Crawldex,
   { threads }: { threads?: number } = {},
 ): Promise<workers.GraphWorker> {
-  const onError = ({ message }: Error) => crawldex.engine.log.warn(`Graph worker: ${message}`);
+  const onError = ({ message }: Error) => crawldex.log.warn(`Graph worker: ${message}`);
   return workers.startGraphWorker(await graphStores(crawldex), { threads, onError });
 }
 
@@ -52,19 +52,19 @@ export function refreshLinkInsights(
   crawldex: Crawldex,
   { signal }: { signal?: AbortSignal } = {},
 ): Promise<{ pages: number; links: number }> {
-  const { redis, namespace } = crawldex.engine;
+  const { redis, namespace } = crawldex;
   return links.refreshLinkInsights({ redis, namespace, links: crawldex.links(), signal });
 }
 
-export function topPages({ engine }: Crawldex, by: links.PageOrder, limit?: number): Promise<links.RankedPage[]> {
-  return links.topPages(engine.redis, engine.namespace, by, limit);
+export function topPages(crawldex: Crawldex, by: links.PageOrder, limit?: number): Promise<links.RankedPage[]> {
+  return links.topPages(crawldex.redis, crawldex.namespace, by, limit);
 }
 
-export function relatedPages({ engine }: Crawldex, id: string, limit?: number): Promise<links.RelatedPage[]> {
-  return links.relatedPages(engine.redis, engine.namespace, id, limit);
+export function relatedPages(crawldex: Crawldex, id: string, limit?: number): Promise<links.RelatedPage[]> {
+  return links.relatedPages(crawldex.redis, crawldex.namespace, id, limit);
 }
 
-async function graphStores({ engine }: Crawldex) {
-  await engine.checkObjects();
-  return { redis: engine.redis, objects: engine.pipeline.objects, prefix: GRAPH_PREFIX };
+async function graphStores(crawldex: Crawldex) {
+  await crawldex.checkObjects();
+  return { redis: crawldex.redis, objects: crawldex.stores.batches.objects, prefix: GRAPH_PREFIX };
 }

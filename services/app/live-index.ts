@@ -6,9 +6,10 @@ import { CrawldexError } from '../../shared/errors/errors.ts';
 import { IndexReader } from '../../shared/index-format/index-reader.ts';
 import { openIndexStore } from '../../shared/index-format/index-store.ts';
 import { Catalog, type IndexSettings } from '../../shared/pipeline/catalog.ts';
+import { namespaceOf } from '../../shared/pipeline/names.ts';
 import { RedisAwayError } from '../../shared/redis/errors.ts';
+import { settingsMismatch, versionMismatch, wantedSettings } from '../maintenance/index-settings.ts';
 import { Searcher } from '../search/searcher.ts';
-import { settingsMismatch, versionMismatch, wantedSettings } from './index-settings.ts';
 import type { Stores } from './stores.ts';
 
 const FRESH_MS = 200;
@@ -34,7 +35,7 @@ export class LiveIndex {
   #open: OpenIndex | undefined;
   #checkedAt = Number.NEGATIVE_INFINITY;
   #checking: Promise<OpenIndex> | undefined;
-  #toldOfLoss = false;
+  #hasWarnedOfLoss = false;
 
   constructor(config: Config, stores: Stores) {
     this.#config = config;
@@ -74,14 +75,15 @@ export class LiveIndex {
   }
 
   async #load(): Promise<OpenIndex> {
-    const { objects, index, namespace, log, catalog } = this.#stores.pipeline;
-    const redis = await this.#stores.impatientRedis();
+    const { batches, log, catalog } = this.#stores;
+    const { index } = this.#config;
+    const redis = await this.#stores.failFastRedis();
     const askedAt = performance.now();
-    const generations = await new Catalog(redis, objects, index).read();
+    const generations = await new Catalog(redis, batches.objects, index).read();
     const generation = generations?.serving ?? '';
     if (generation !== this.#open?.generation) {
       const settings = generation ? await catalog.settingsOf(generation) : wantedSettings(this.#config);
-      const reader = new IndexReader(openIndexStore(redis, `${namespace}:${generation}`, settings.shards), {
+      const reader = new IndexReader(openIndexStore(redis, `${namespaceOf(index)}:${generation}`, settings.shards), {
         cacheBytes: CACHE_BYTES,
       });
       const analyzer = createAnalyzer(settings.analysis);
@@ -91,8 +93,8 @@ export class LiveIndex {
       if (mismatch && !refusal && !generations?.building) log.warn(`${mismatch}. Until then the old ones hold.`);
       this.#open = { generation, settings, reader, analyzer, searcher, refusal };
     }
-    if (!this.#toldOfLoss && (generations ? generations.lost : await catalog.findStored())) {
-      this.#toldOfLoss = true;
+    if (!this.#hasWarnedOfLoss && (generations ? generations.lost : await catalog.findStored())) {
+      this.#hasWarnedOfLoss = true;
       log.warn(`Redis does not have the index "${index}", but its pages are stored: "crawldex reindex" brings it back`);
     }
     this.#checkedAt = askedAt;

@@ -1,34 +1,48 @@
 import { useLocalRedis } from '../../infra/local-redis/local-redis.ts';
 import type { Config } from '../../shared/config/config.ts';
+import { messageOf } from '../../shared/errors/errors.ts';
+import type { Frontier } from '../../shared/frontier/frontier.ts';
 import { openObjects } from '../../shared/objects/open-objects.ts';
-import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import type { BatchStore } from '../../shared/pipeline/batch-store.ts';
+import type { Catalog } from '../../shared/pipeline/catalog.ts';
 import type { RedisClient } from '../../shared/redis/client.ts';
 import type { RedisAddress } from '../../shared/redis/connect.ts';
+import { RedisAwayError } from '../../shared/redis/errors.ts';
 import type { Log } from '../../shared/runtime/log.ts';
+import { sleep } from '../../shared/runtime/retry.ts';
 
+const HEALTH_MS = 1000;
+
+/** The open connections of one index. Each service declares the part that it needs. */
 export interface Stores {
-  pipeline: Pipeline;
-  /** A connection whose commands fail while Redis is away, for those who wait for an answer. */
-  impatientRedis(): Promise<RedisClient>;
+  redis: RedisClient;
+  frontier: Frontier;
+  batches: BatchStore;
+  catalog: Catalog;
+  log: Log;
+  /** A connection whose commands fail while Redis is away, where the other's would wait. */
+  failFastRedis(): Promise<RedisClient>;
   close(): Promise<void>;
 }
 
 /**
- * Connects to the Redis and the object store of the settings, or to those of the data folder. `meanwhile` is called
+ * Connects to the Redis and the object store of the settings, or to those of the data folder. `preload` is called
  * while a local Redis loads its data, which is the time to load code.
  */
-export async function openStores(config: Config, log: Log, meanwhile: () => void): Promise<Stores> {
+export async function openStores(config: Config, log: Log, preload: () => void): Promise<Stores> {
   const objects = openObjects(config.objects);
   const loadClient = () => import('../../shared/redis/connect.ts');
   const onSpawned = (): void => {
-    loadClient().then(meanwhile, () => {});
+    loadClient().then(preload, () => {});
   };
   const local = config.redis
     ? { address: { cluster: false, ...config.redis }, release: async (): Promise<void> => {} }
     : await useLocalRedis(config.data, (line) => log.info(line), onSpawned);
-  const [{ connectRedis, checkRedis }, { openPipeline }] = await Promise.all([
+  const [{ connectRedis, checkRedis }, { Frontier }, { BatchStore }, { Catalog }] = await Promise.all([
     loadClient(),
-    import('../../shared/pipeline/pipeline.ts'),
+    import('../../shared/frontier/frontier.ts'),
+    import('../../shared/pipeline/batch-store.ts'),
+    import('../../shared/pipeline/catalog.ts'),
   ]);
   const address: RedisAddress = local.address;
   const clients: RedisClient[] = [];
@@ -45,17 +59,33 @@ export async function openStores(config: Config, log: Log, meanwhile: () => void
   try {
     const redis = await connect({ onOutage: (line) => log.warn(line) });
     if (config.redis) await checkRedis(redis);
-    let impatient: Promise<RedisClient> | undefined;
-    const impatientRedis = (): Promise<RedisClient> => {
-      impatient ??= connect({ failFast: true }).catch((error) => {
-        impatient = undefined;
+    let failFast: Promise<RedisClient> | undefined;
+    const failFastRedis = (): Promise<RedisClient> => {
+      failFast ??= connect({ failFast: true }).catch((error) => {
+        failFast = undefined;
         throw error;
       });
-      return impatient;
+      return failFast;
     };
-    return { pipeline: openPipeline(redis, objects, config.index, log), impatientRedis, close };
+    const batches = new BatchStore(redis, objects, config.index, log);
+    const [frontier, catalog] = [new Frontier(redis, batches, config.index), new Catalog(redis, objects, config.index)];
+    return { redis, frontier, batches, catalog, log, failFastRedis, close };
   } catch (error) {
     await close();
     throw error;
   }
+}
+
+/** What is wrong with Redis, if anything. */
+export function checkHealth(stores: Stores, key: string): Promise<string | undefined> {
+  const answered = new AbortController();
+  const ping = async (): Promise<undefined> => {
+    const redis = await stores.failFastRedis();
+    await Promise.all(('nodes' in redis ? redis.nodes('master') : []).map((node) => node.ping()));
+    await redis.exists(key);
+  };
+  return Promise.race([
+    ping().catch((error) => (error instanceof RedisAwayError ? 'Redis does not answer' : messageOf(error))),
+    sleep(HEALTH_MS, answered.signal).then(() => `Redis did not answer in ${HEALTH_MS} ms`),
+  ]).finally(() => answered.abort());
 }

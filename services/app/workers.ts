@@ -2,17 +2,17 @@ import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import type { Config } from '../../shared/config/config.ts';
 import { QUEUE_NAMES, STAGE_OF_QUEUE, type Stage } from '../../shared/messages/reports.ts';
-import type { StageWorker } from '../../shared/pipeline/batch-worker.ts';
-import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import type { StageWorker } from '../../shared/pipeline/batch-store.ts';
 import { repeat } from '../../shared/runtime/retry.ts';
 import { ThreadPool } from '../../shared/runtime/thread-pool.ts';
 import { agentOf } from '../fetcher/robots/robots.ts';
+import type { Stores } from './stores.ts';
 
 const PRESENCE_MS = 2000;
 
 /** The stages that run in this process. */
 export class Workers {
-  readonly #pipeline: Pipeline;
+  readonly #stores: Stores;
   readonly #config: Config;
   readonly #id = randomUUID();
   readonly #stopping = new AbortController();
@@ -20,8 +20,8 @@ export class Workers {
   readonly #pool: ThreadPool;
   #presence: Promise<void> | undefined;
 
-  constructor(pipeline: Pipeline, config: Config) {
-    this.#pipeline = pipeline;
+  constructor(stores: Stores, config: Config) {
+    this.#stores = stores;
     this.#config = config;
     this.#pool = new ThreadPool(config.threads, config.documentTimeout);
     setMaxListeners(0, this.#stopping.signal);
@@ -38,7 +38,7 @@ export class Workers {
     for (const stage of stages) if (!this.#running.has(stage)) this.#running.set(stage, this.#start(stage));
     await Promise.all(this.#running.values());
     await this.#setPresent(true);
-    this.#presence ??= repeat(this.#pipeline.log, this.#stopping.signal, PRESENCE_MS, () => this.#setPresent(true));
+    this.#presence ??= repeat(this.#stores.log, this.#stopping.signal, PRESENCE_MS, () => this.#setPresent(true));
   }
 
   /** Takes no new job, and finishes those in hand. */
@@ -54,25 +54,44 @@ export class Workers {
   }
 
   async #start(stage: Stage): Promise<StageWorker[]> {
-    const [pipeline, pool, { signal }] = [this.#pipeline, this.#pool, this.#stopping];
+    const [stores, pool, { signal }] = [this.#stores, this.#pool, this.#stopping];
+    const { frontier, batches, catalog, log } = stores;
     const { userAgent, hosts } = this.#config;
     switch (stage) {
       case 'fetcher':
-        return [await (await import('../fetcher/worker.ts')).startFetcher(pipeline, { userAgent, hosts }, signal)];
+        return [
+          await (await import('../fetcher/worker.ts')).startFetcher(
+            { frontier, batches, log },
+            { userAgent, hosts },
+            signal,
+          ),
+        ];
       case 'cleaner':
-        return [await (await import('../cleaner/worker.ts')).startCleaner(pipeline, pool, agentOf(userAgent), signal)];
+        return [
+          await (await import('../cleaner/worker.ts')).startCleaner(
+            { frontier, batches, catalog, log },
+            pool,
+            agentOf(userAgent),
+            signal,
+          ),
+        ];
       case 'tokenizer':
-        return [await (await import('../tokenizer/worker.ts')).startTokenizer(pipeline, pool, signal)];
+        return [await (await import('../tokenizer/worker.ts')).startTokenizer({ batches, catalog, log }, pool, signal)];
       case 'indexer':
         return [
-          await (await import('../indexer/worker.ts')).startIndexer(pipeline, pool, signal),
-          await (await import('./housekeeping.ts')).startHousekeeping(pipeline, this.#config, signal),
+          await (await import('../indexer/worker.ts')).startIndexer({ batches, catalog, log }, pool, signal),
+          await (await import('../maintenance/housekeeping.ts')).startHousekeeping(
+            stores,
+            this.#config,
+            signal,
+            async () => (await import('../insights/index-links.ts')).refreshLinksIfDue(stores, signal),
+          ),
         ];
     }
   }
 
   async #setPresent(isPresent: boolean): Promise<void> {
     const names = QUEUE_NAMES.filter((name) => this.#running.has(STAGE_OF_QUEUE[name]));
-    await Promise.all(names.map((name) => this.#pipeline.queues.setPresent(name, this.#id, isPresent)));
+    await Promise.all(names.map((name) => this.#stores.batches.queues.setPresent(name, this.#id, isPresent)));
   }
 }

@@ -1,6 +1,6 @@
 import type { SiteRule } from '../../shared/config/site-rules.ts';
+import type { Finding } from '../../shared/frontier/findings.ts';
 import { keyOf, keyOfId } from '../../shared/frontier/url-key.ts';
-import type { StoredPage } from '../../shared/frontier/url-record.ts';
 import type { Change } from '../../shared/messages/change.ts';
 import type { Document, DocumentInput } from '../../shared/messages/document.ts';
 import { type FileRecord, headerValue, type RawRecord, type ResponseRecord } from '../../shared/messages/raw-record.ts';
@@ -9,41 +9,34 @@ import { fingerprintOf } from './fingerprint.ts';
 import type { LinkTable } from './links.ts';
 import { detectLanguage } from './read/language.ts';
 import { htmlToPage, readPage } from './read/read-page.ts';
-import type { Suspects, TrapSigns } from './trap-signs.ts';
+import type { TrapDetector } from './trap-detector.ts';
 
-/** A page that sends its reader on at once is only a redirect, unless it says more than this. */
+/** A page with an immediate meta refresh counts as a redirect, unless it has more text than this. */
 const MAX_NOTICE_LENGTH = 500;
 
-export interface Reading {
+export interface CleanContext {
   sites: readonly SiteRule[];
   /** The name that robots directives may call this crawler by. */
   agent: string;
   links: LinkTable;
   /** Only if the links will be followed. */
-  traps: TrapSigns | undefined;
+  traps: TrapDetector | undefined;
 }
 
-export interface Cleaned {
+export interface Cleaned extends Partial<Finding> {
   change?: Change;
-  links?: number[];
-  /** The link that a meta refresh leads to. */
-  refresh?: number;
-  nofollow?: boolean;
-  suspects?: Suspects[];
-  verdict?: StoredPage['verdict'];
-  verdictDetail?: string;
 }
 
 /** What the index is to make of one raw record. It throws for one that cannot be read. */
-export async function cleanRecord(record: RawRecord, reading: Reading): Promise<Cleaned> {
+export async function cleanRecord(record: RawRecord, context: CleanContext): Promise<Cleaned> {
   const { version } = record;
   switch (record.kind) {
     case 'response':
-      return cleanResponse(record, reading);
+      return cleanResponse(record, context);
     case 'file':
-      return cleanFile(record, reading);
+      return cleanFile(record, context);
     case 'document':
-      return { change: { kind: 'put', version, document: await completeDocument(record.document, reading) } };
+      return { change: { kind: 'put', version, document: await completeDocument(record.document, context) } };
     case 'delete':
       return { change: { kind: 'delete', version, id: record.id } };
     case 'revisit':
@@ -51,7 +44,10 @@ export async function cleanRecord(record: RawRecord, reading: Reading): Promise<
   }
 }
 
-async function cleanResponse(record: ResponseRecord, { sites, agent, links: table, traps }: Reading): Promise<Cleaned> {
+async function cleanResponse(
+  record: ResponseRecord,
+  { sites, agent, links: table, traps }: CleanContext,
+): Promise<Cleaned> {
   const { version, url, headers, body, lang, status } = record;
   const removal: Change = { kind: 'delete', version, id: url };
   // Only an imported archive holds responses that are no page.
@@ -79,14 +75,14 @@ async function cleanResponse(record: ResponseRecord, { sites, agent, links: tabl
 
 async function cleanFile(
   { version, id, url, contentType, body, lang }: FileRecord,
-  reading: Reading,
+  context: CleanContext,
 ): Promise<Cleaned> {
-  const page = await readPage({ body, contentType, url, lang }, reading.sites);
-  const links = url && keyOfId(url) ? reading.links.linksOf(page, url).links : undefined;
+  const page = await readPage({ body, contentType, url, lang }, context.sites);
+  const links = url && keyOfId(url) ? context.links.linksOf(page, url).links : undefined;
   return { change: { kind: 'put', version, document: { id, url, ...page.content } }, links };
 }
 
-async function completeDocument({ html, ...given }: DocumentInput, { sites }: Reading): Promise<Document> {
+async function completeDocument({ html, ...given }: DocumentInput, { sites }: CleanContext): Promise<Document> {
   const url = given.url ?? null;
   if (html !== undefined) {
     const { content } = await htmlToPage(html, url, sites, given.lang);

@@ -3,7 +3,7 @@ import { hostOf, pageIdOf } from '../../shared/frontier/url-key.ts';
 import type { Fingerprint } from '../../shared/messages/change.ts';
 import type { Document } from '../../shared/messages/document.ts';
 
-export function digest(...texts: string[]): string {
+function digest(...texts: string[]): string {
   const hash = createHash('sha1');
   for (const text of texts) hash.update(text).update('\0');
   return hash.digest('base64url').slice(0, 16);

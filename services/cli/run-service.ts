@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
-import type { BackgroundWorkers } from '../app/background-workers.ts';
-import type { Engine } from '../app/engine.ts';
+import type { Crawldex } from '../app/crawldex.ts';
+import type { BackgroundWorkers } from './background-workers.ts';
 import type { CrawlFlags } from './flags.ts';
 import { withCrawldex } from './session.ts';
 
 interface Service<Server> {
   /** Comes first, so that a port in use stops the command before it has done anything. */
-  listen(engine: Engine): Promise<Server>;
+  listen(crawldex: Crawldex): Promise<Server>;
   /** Whether every stage runs beside it, in the background. */
   withPipeline?: boolean;
-  begin(engine: Engine, server: Server): Promise<void>;
+  begin(crawldex: Crawldex, server: Server): Promise<void>;
 }
 
 /** Runs until a signal, which is no failure: requests and jobs in hand are finished, and the command exits with 0. */
@@ -18,16 +18,16 @@ export async function runService<Server extends { close(): Promise<void> } | und
   name: string,
   { listen, withPipeline, begin }: Service<Server>,
 ): Promise<void> {
-  const log = (await import('../server/service-log.ts')).serviceLog(name);
+  const log = (await import('./service-log.ts')).serviceLog(name);
   await withCrawldex(
     command,
-    async ({ crawldex: { engine }, signal }) => {
+    async ({ crawldex, signal }) => {
       const stopped = new Promise((resolve) => signal.addEventListener('abort', resolve));
-      const server = await listen(engine);
-      const starting = withPipeline ? startPipeline(engine) : undefined;
+      const server = await listen(crawldex);
+      const starting = withPipeline ? startPipeline(crawldex) : undefined;
       const run = async (): Promise<void> => {
         const pipeline = await starting;
-        await begin(engine, server);
+        await begin(crawldex, server);
         await (pipeline?.failed ?? stopped);
       };
       try {
@@ -47,8 +47,8 @@ export async function runService<Server extends { close(): Promise<void> } | und
   );
 }
 
-async function startPipeline(engine: Engine): Promise<BackgroundWorkers> {
+async function startPipeline(crawldex: Crawldex): Promise<BackgroundWorkers> {
   // Here a wrong setting is still a UsageError, which no thread can pass on.
-  await engine.ensureIndex();
-  return (await import('../app/background-workers.ts')).startBackgroundWorkers(engine.config, engine.log);
+  await crawldex.ensureIndex();
+  return (await import('./background-workers.ts')).startBackgroundWorkers(crawldex.config, crawldex.log);
 }

@@ -2,12 +2,15 @@ import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
 import type { Document } from '../../shared/messages/document.ts';
 import type { Fate } from '../../shared/messages/fate.ts';
 import type { ResponseRecord } from '../../shared/messages/raw-record.ts';
-import type { BrokenLink, CrawlInfo, Failure, HostInfo, Status, UrlStory } from '../../shared/messages/reports.ts';
-
-export interface Listing {
-  offset?: number;
-  limit?: number;
-}
+import type {
+  BrokenLink,
+  CrawlInfo,
+  Failure,
+  HostInfo,
+  Listing,
+  Status,
+  UrlStory,
+} from '../../shared/messages/reports.ts';
 
 /** What the dashboard and its routes ask of an index. Wrong arguments throw a `UsageError`. */
 export interface Operator {

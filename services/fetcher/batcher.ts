@@ -1,32 +1,30 @@
-import { admitAll } from '../../shared/crawls/admit.ts';
-import type { Sighting } from '../../shared/frontier/admission.ts';
+import type { FetchResult } from '../../shared/frontier/fetch-task.ts';
+import { runsOf } from '../../shared/frontier/fetch-task.ts';
+import type { Frontier } from '../../shared/frontier/frontier.ts';
+import { rawRecordOf } from '../../shared/frontier/outcomes.ts';
 import { describeResponse } from '../../shared/frontier/stored-page.ts';
-import { pageIdOf } from '../../shared/frontier/url-key.ts';
-import type { StoredPage, UrlRecord } from '../../shared/frontier/url-record.ts';
-import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
-import { deleteRecord, queueRecords, RawBatch } from '../../shared/pipeline/raw-batch.ts';
+import type { BatchStore } from '../../shared/pipeline/batch-store.ts';
+import { RawBatch } from '../../shared/pipeline/raw-batch.ts';
+import type { Log } from '../../shared/runtime/log.ts';
 import { withRetry } from '../../shared/runtime/retry.ts';
 import { encodeRecord } from '../../shared/warc/raw-batch.ts';
-import { rawRecordOf, redirectOf, settle, sightingsOf } from './settle.ts';
-import type { Outcome, Task } from './task.ts';
 
 /** So that a slow crawl is searchable within seconds. */
 const MAX_AGE_MS = 1500;
-const HURRIED_AGE_MS = 100;
+const FLUSH_AGE_MS = 100;
 export const QUIET_MS = 10;
 const MAX_URLS = 500;
 const MAX_CLOSED_BATCHES = 2;
 
-interface Result {
-  task: Task;
-  outcome: Outcome;
-  page?: StoredPage;
+export interface FetcherStores {
+  frontier: Frontier;
+  batches: BatchStore;
+  log: Log;
 }
 
 class OpenBatch {
   readonly raw = new RawBatch();
-  readonly results: Result[] = [];
-  readonly sightings: Sighting[][] = [];
+  readonly results: FetchResult[] = [];
   readonly stored: Promise<void>;
   resolve: (stored: Promise<void>) => void = () => {};
   closesAt = Date.now() + MAX_AGE_MS;
@@ -41,15 +39,15 @@ class OpenBatch {
 
 /** Gathers what all of a fetcher's hosts answer into batches. A URL stays queued until its batch is stored. */
 export class Batcher {
-  readonly #pipeline: Pipeline;
+  readonly #stores: FetcherStores;
   readonly #signal: AbortSignal;
   #open: OpenBatch | undefined;
   #timer: NodeJS.Timeout | undefined;
   #closed = 0;
   #last: Promise<void> = Promise.resolve();
 
-  constructor(pipeline: Pipeline, signal: AbortSignal) {
-    this.#pipeline = pipeline;
+  constructor(stores: FetcherStores, signal: AbortSignal) {
+    this.#stores = stores;
     this.#signal = signal;
   }
 
@@ -59,27 +57,28 @@ export class Batcher {
   }
 
   /** Ends when the outcome is stored and the frontier knows it. */
-  async add(task: Task, outcome: Outcome, sightings: Sighting[]): Promise<void> {
+  async add(result: FetchResult): Promise<void> {
+    const { task, outcome } = result;
     const record = rawRecordOf(task, outcome);
     const member = record && (await encodeRecord(record));
     const batch = this.#open ?? this.#start();
     const location = member && batch.raw.add(member);
     const page = location && record?.kind === 'response' ? { ...describeResponse(record), location } : undefined;
     batch.grewAt = Date.now();
-    batch.sightings.push(sightings, sightingsOf(task, outcome));
+    // The body is in the batch now, and need not be kept twice.
     batch.results.push({
-      task,
+      ...result,
       page,
-      outcome: outcome.kind === 'answer' ? { ...outcome, response: undefined } : outcome,
+      outcome: outcome.kind === 'final' ? { ...outcome, response: undefined } : outcome,
     });
     if (batch.raw.isFull || batch.results.length >= MAX_URLS) this.#close();
     return batch.stored;
   }
 
-  /** A host has run dry, and its next URLs are in the open batch. That waits a little only while more is coming in. */
-  hurry(mayGrow: boolean): void {
+  /** For a host whose queue is empty until the open batch's links are in. The batch waits a little only while it grows. */
+  flushSoon(mayGrow: boolean): void {
     if (!this.#open) return;
-    const withinMs = mayGrow && Date.now() - this.#open.grewAt < QUIET_MS ? HURRIED_AGE_MS : 0;
+    const withinMs = mayGrow && Date.now() - this.#open.grewAt < QUIET_MS ? FLUSH_AGE_MS : 0;
     if (Date.now() + withinMs >= this.#open.closesAt) return;
     this.#open.closesAt = Date.now() + withinMs;
     this.#closeIn(withinMs);
@@ -109,37 +108,12 @@ export class Batcher {
   }
 
   /** In this order, the work is always counted somewhere, and a stop between any two steps loses nothing. */
-  async #store({ raw, results, sightings }: OpenBatch): Promise<void> {
-    const pipeline = this.#pipeline;
-    const step = <Value>(act: () => Promise<Value>): Promise<Value> => withRetry(pipeline.log, this.#signal, act);
-    const runs = [...new Set(results.flatMap(({ task }) => task.askers.map(({ visit }) => visit.run)))];
-    const entries = await step(() => raw.store(pipeline, 'fetched', runs));
-    await step(() => admitAll(pipeline, sightings.flat()));
-    await step(() => pipeline.crawls.saveLandings(landingsOf(results)));
-    const unheld = new Map<string, string>();
-    const updates = results.map(({ task, outcome, page }) => ({
-      key: task.key,
-      change: (record: UrlRecord | undefined): UrlRecord | undefined => {
-        if (record?.visits.length) return settle(record, task, outcome, page);
-        // Its crawl was deleted while it was being fetched.
-        if (page) unheld.set(task.key, pageIdOf(task.url.href));
-        return record;
-      },
-    }));
-    await step(() => pipeline.frontier.update(updates));
-    await step(() => queueRecords(pipeline, [...unheld.values()].map(deleteRecord), runs));
-    await step(() => pipeline.queues.addBatches('clean', entries));
-    await step(() => pipeline.ledger.count('fetch', results.filter(({ outcome }) => outcome.kind === 'answer').length));
+  async #store({ raw, results }: OpenBatch): Promise<void> {
+    const { batches, frontier, log } = this.#stores;
+    const step = <Value>(act: () => Promise<Value>): Promise<Value> => withRetry(log, this.#signal, act);
+    const entries = await step(() => batches.add(raw, { origin: 'fetched', runs: runsOf(results) }));
+    await step(() => frontier.report(results));
+    await step(() => batches.enqueue(entries));
+    await step(() => batches.ledger.count('fetch', results.filter(({ outcome }) => outcome.kind === 'final').length));
   }
-}
-
-function landingsOf(results: Result[]): Map<string, string> {
-  const landed = results.filter(({ task, outcome }) => outcome.kind !== 'retry' && !redirectOf(task, outcome));
-  return new Map(
-    landed.flatMap(({ task }) =>
-      task.askers
-        .filter(({ visit }) => visit.role === 'seed')
-        .map(({ visit }) => [visit.crawl, task.url.href] as const),
-    ),
-  );
 }

@@ -1,5 +1,7 @@
 import { STATUS_CODES } from 'node:http';
-import { type Sighting, visitOfRefresh } from '../../shared/frontier/admission.ts';
+import { MAX_REDIRECTS } from '../../shared/frontier/discovery.ts';
+import type { FetchTask, FinalOutcome, Outcome } from '../../shared/frontier/fetch-task.ts';
+import { finalOutcome, isPageTask, isSitemapTask } from '../../shared/frontier/fetch-task.ts';
 import { describeResponse } from '../../shared/frontier/stored-page.ts';
 import { keyOf, resolveLink } from '../../shared/frontier/url-key.ts';
 import { idOfUrl } from '../../shared/frontier/url-record.ts';
@@ -9,73 +11,71 @@ import { nextVersion } from '../../shared/messages/version.ts';
 import type { HostClient } from './host-client.ts';
 import { FetchError } from './http/fetch-error.ts';
 import type { FetchedResponse } from './http/http-client.ts';
-import { looksLikeSitemap, MAX_SITEMAP_BYTES } from './sitemap/sitemap.ts';
-import { answerOfSitemap, isPageTask, isSitemapTask } from './sitemap-links.ts';
-import type { Answer, Outcome, Task } from './task.ts';
+import { looksLikeSitemap, MAX_SITEMAP_BYTES, readSitemap } from './sitemap/sitemap.ts';
 
 const MAX_PAGE_BYTES = 32 * 1024 * 1024;
-const MAX_REDIRECTS = 10;
 const RETRY_MS = [500, 1500, 4000];
 /** A request that timed out has had its wait already. */
 const TIMEOUT_RETRIES = 2;
-/** A rate limit says nothing against the URL, and the host's pace does the waiting. */
+/** A rate limit says nothing against the URL, and the host's throttle does the waiting. */
 const RATE_LIMIT_RETRIES = 8;
 
-export function needsRequest(task: Task): boolean {
-  const { record, askers } = task;
-  const isStale = askers.some(({ run }) => run.since > (record.checked ?? 0));
+export function needsRequest(task: FetchTask): boolean {
+  const { record, pendingVisits } = task;
+  const isStale = pendingVisits.some(({ run }) => run.since > (record.checked ?? 0));
   // What a sitemap lists is not stored, so each crawl reads it for itself.
-  const wantsSitemap = askers.some(({ visit }) => visit.role !== 'link') && record.fate === 'sitemap';
+  const wantsSitemap = pendingVisits.some(({ visit }) => visit.role !== 'link') && record.fate === 'sitemap';
   const wasNoPage =
     (isSitemapTask(task) && record.fate === 'not-a-page') ||
     (isPageTask(task) && (record.fate === 'no-sitemap' || record.fate === 'bad-sitemap'));
-  return isStale || (askers.length > 0 && (wantsSitemap || wasNoPage));
+  return isStale || (pendingVisits.length > 0 && (wantsSitemap || wasNoPage));
 }
 
 /** Makes one request, and says what follows from it. */
-export async function fetchUrl(client: HostClient, task: Task, isConditional = true): Promise<Outcome> {
-  const { url, record, askers } = task;
-  const known = askers.some(({ run }) => run.force) ? undefined : record.page;
+export async function fetchUrl(client: HostClient, task: FetchTask, isConditional = true): Promise<Outcome> {
+  const { url, record, pendingVisits } = task;
+  const known = pendingVisits.some(({ run }) => run.force) ? undefined : record.page;
   const headers: Record<string, string> = {};
   if (isConditional && known?.etag) headers['if-none-match'] = known.etag;
   if (isConditional && known?.lastModified) headers['if-modified-since'] = known.lastModified;
-  const wants = askers.every(({ visit }) => visit.role === 'link') ? 'page' : 'any';
+  const wants = pendingVisits.every(({ visit }) => visit.role === 'link') ? 'page' : 'any';
   const maxBytes = isSitemapTask(task) ? MAX_SITEMAP_BYTES : MAX_PAGE_BYTES;
   let response: FetchedResponse;
   try {
     response = await client.get(url, task, { maxBytes, wants, headers });
   } catch (error) {
     if (!(error instanceof FetchError)) throw error;
-    if (error.reason === 'not-a-page') return { ...answer(error.reason, error.message), removes: true };
+    if (error.reason === 'not-a-page') return { ...finalOutcome(error.reason, error.message), removes: true };
     const retries = !error.retryable ? 0 : error.reason === 'timeout' ? TIMEOUT_RETRIES : RETRY_MS.length;
     return failure(task, error.reason, error.message, retries);
   }
   const { status } = response;
   if (status === 304 && known && Object.keys(headers).length) {
     const robotsHeader = headerValue(response.headers, 'x-robots-tag') ?? known.robotsHeader;
-    return robotsHeader === known.robotsHeader ? answer('unchanged') : fetchUrl(client, task, false);
+    return robotsHeader === known.robotsHeader ? finalOutcome('unchanged') : fetchUrl(client, task, false);
   }
-  if (status === 204 || status === 205) return { ...answer('not-a-page', describeStatus(status)), removes: true };
-  if (status < 300) return answerOfBody(task, response, known?.hash);
+  if (status === 204 || status === 205) return { ...finalOutcome('not-a-page', describeStatus(status)), removes: true };
+  if (status < 300) return outcomeOfBody(task, response, known?.hash);
   if (status < 400 && status !== 304) return outcomeOfRedirect(task, response);
-  if (status === 404 || status === 410) return { ...answer('not-found', describeStatus(status)), removes: true };
-  const mayPass = status === 408 || status === 425 || (status >= 500 && status !== 501);
-  const retries = status === 429 ? RATE_LIMIT_RETRIES : mayPass ? RETRY_MS.length : 0;
+  if (status === 404 || status === 410) return { ...finalOutcome('not-found', describeStatus(status)), removes: true };
+  const isTransient = status === 408 || status === 425 || (status >= 500 && status !== 501);
+  const retries = status === 429 ? RATE_LIMIT_RETRIES : isTransient ? RETRY_MS.length : 0;
   return failure(task, 'http-error', describeStatus(status), retries);
 }
 
-export function answer(fate: Fate, detail?: string): Answer {
-  return { kind: 'answer', fate, detail };
-}
-
-async function answerOfBody(task: Task, fetched: FetchedResponse, knownHash: string | undefined): Promise<Answer> {
-  const { askers } = task;
+async function outcomeOfBody(
+  task: FetchTask,
+  fetched: FetchedResponse,
+  knownHash: string | undefined,
+): Promise<FinalOutcome> {
+  const { pendingVisits } = task;
   const { status, headers, body, location } = fetched;
-  const isSeedList = askers.some(({ visit }) => visit.role === 'seed') && looksLikeSitemap(body);
+  const isSeedList = pendingVisits.some(({ visit }) => visit.role === 'seed') && looksLikeSitemap(body);
   if (isSeedList || isSitemapTask(task)) {
-    const listed = await answerOfSitemap(task, body);
+    const { problem, ...listing } = await readSitemap(body, task.url);
     const isAlsoPage = (isPageTask(task) && !isSeedList) || task.record.page;
-    if (listed.fate === 'sitemap' || !isAlsoPage) return listed;
+    if (!problem || !isAlsoPage)
+      return { ...finalOutcome(problem ? 'bad-sitemap' : 'sitemap', problem ?? undefined), listing };
   }
   const id = idOfUrl(task.key, task.record);
   const response: ResponseRecord = {
@@ -87,51 +87,39 @@ async function answerOfBody(task: Task, fetched: FetchedResponse, knownHash: str
     body,
     imported: false,
   };
-  const sightings = sightingsOfRefresh(task, id, location);
+  const refresh = location ? resolveLink(location, task.url)?.href : undefined;
   const described = knownHash ? describeResponse(response) : undefined;
-  if (!described || described.hash !== knownHash) return { ...answer('fetched'), response, sightings };
+  if (!described || described.hash !== knownHash) return { ...finalOutcome('fetched'), response, refresh };
   return {
-    ...answer('unchanged'),
+    ...finalOutcome('unchanged'),
     validators: { etag: described.etag, lastModified: described.lastModified },
-    sightings,
+    refresh,
   };
 }
 
-/** A Refresh header counts as a redirect does, so that a chain of them ends. */
-function sightingsOfRefresh({ key, url, record, askers }: Task, from: string, location = ''): Sighting[] {
-  const next = location && resolveLink(location, url)?.href;
-  const chain = [...(record.chain ?? []), key];
-  if (!next || chain.length > MAX_REDIRECTS || chain.includes(keyOf(next))) return [];
-  return askers.map(({ visit, run: { settings } }) => ({
-    url: next,
-    from,
-    visit: visitOfRefresh(next, visit, settings),
-    settings,
-    chain,
-  }));
-}
-
-function outcomeOfRedirect({ key, url, record }: Task, { status, location }: FetchedResponse): Outcome {
-  if (!location) return answer('bad-response', `${describeStatus(status)} with no Location`);
+function outcomeOfRedirect({ key, url, record }: FetchTask, { status, location }: FetchedResponse): Outcome {
+  if (!location) return finalOutcome('bad-response', `${describeStatus(status)} with no Location`);
   const target = resolveLink(location, url)?.href;
-  if (!target) return { ...answer('redirect', `to ${location.slice(0, 200)}, which cannot be fetched`), removes: true };
+  if (!target)
+    return { ...finalOutcome('redirect', `to ${location.slice(0, 200)}, which cannot be fetched`), removes: true };
   const chain = [...(record.chain ?? []), key];
-  if (chain.length > MAX_REDIRECTS) return answer('redirect-loop', `over ${MAX_REDIRECTS} redirects`);
+  if (chain.length > MAX_REDIRECTS) return finalOutcome('redirect-loop', `over ${MAX_REDIRECTS} redirects`);
   const returns = chain.filter((passed) => passed === keyOf(target)).length;
-  if (returns > 2) return answer('redirect-loop', `back to ${target}`);
+  if (returns > 2) return finalOutcome('redirect-loop', `back to ${target}`);
   if (keyOf(target) === key) return { kind: 'retry', afterMs: 0, respelled: { url: target, chain } };
-  // The way round may only set a cookie. It is known from the last crawl, and so is being fetched again just now.
+  // The redirect may only fetch a session cookie. Its target is being refreshed too, so a second try will have the cookie.
   const isTemporary = status !== 301 && status !== 308;
   if (record.page && isTemporary && !record.attempts) {
     return { kind: 'retry', afterMs: RETRY_MS[0], attempts: 1, detail: describeStatus(status) };
   }
-  return { ...answer('redirect', describeStatus(status)), redirect: target, removes: true };
+  return { ...finalOutcome('redirect', describeStatus(status)), redirect: target, removes: true };
 }
 
-function failure({ record, askers }: Task, fate: Fate, detail: string, retries: number): Outcome {
+function failure({ record, pendingVisits }: FetchTask, fate: Fate, detail: string, retries: number): Outcome {
   const attempts = record.attempts ?? 0;
-  const isGuess = askers.every(({ visit }) => visit.role === 'guess');
-  if (attempts >= (isGuess ? Math.min(retries, fate === 'timeout' ? 0 : 1) : retries)) return answer(fate, detail);
+  const isGuess = pendingVisits.every(({ visit }) => visit.role === 'guess');
+  if (attempts >= (isGuess ? Math.min(retries, fate === 'timeout' ? 0 : 1) : retries))
+    return finalOutcome(fate, detail);
   return { kind: 'retry', afterMs: RETRY_MS[Math.min(attempts, RETRY_MS.length - 1)], attempts: attempts + 1, detail };
 }
 

@@ -1,59 +1,61 @@
-import type { HostMemory, Hosts } from '../../shared/frontier/hosts.ts';
+import type { FetchTask } from '../../shared/frontier/fetch-task.ts';
+import { freshSince } from '../../shared/frontier/fetch-task.ts';
+import type { HostLease } from '../../shared/frontier/host-lease.ts';
+import type { HostState } from '../../shared/frontier/host-store.ts';
 import { headerValue } from '../../shared/messages/raw-record.ts';
 import { HostCookies } from './http/cookies.ts';
 import type { FetchedResponse, GetOptions, HttpClient } from './http/http-client.ts';
-import type { Pace } from './pace.ts';
-import type { Task } from './task.ts';
+import type { Throttle } from './throttle.ts';
 
-/** Requests on behalf of one leased host: with its cookies, its leave to be private, and what its pace learns. */
+/** Sends the requests of one leased host: it keeps the host's cookies, and tells its throttle of each response. */
 export class HostClient {
   readonly #http: HttpClient;
-  readonly #hosts: Hosts;
-  readonly #host: string;
-  readonly #pace: Pace;
+  readonly #lease: HostLease;
+  readonly #throttle: Throttle;
   readonly #signal: AbortSignal;
-  #isNamed: boolean;
+  #isSeedHost: boolean;
   #cookies: HostCookies;
   #cookiesSince: number;
 
-  constructor(http: HttpClient, hosts: Hosts, host: string, memory: HostMemory, pace: Pace, signal: AbortSignal) {
+  constructor(http: HttpClient, lease: HostLease, throttle: Throttle, signal: AbortSignal) {
+    const { state } = lease;
     this.#http = http;
-    this.#hosts = hosts;
-    this.#host = host;
-    this.#pace = pace;
+    this.#lease = lease;
+    this.#throttle = throttle;
     this.#signal = signal;
-    this.#isNamed = memory.named === '1';
-    this.#cookies = new HostCookies(memory.cookies || undefined);
-    this.#cookiesSince = Number(memory.cookiesSince ?? 0);
+    this.#isSeedHost = state.named === '1';
+    this.#cookies = new HostCookies(state.cookies || undefined);
+    this.#cookiesSince = Number(state.cookiesSince ?? 0);
   }
 
-  get learned(): HostMemory {
+  get state(): HostState {
     return { cookies: this.#cookies.save() ?? '', cookiesSince: String(this.#cookiesSince) };
   }
 
   async get(
     url: URL,
-    { askers }: Task,
+    task: FetchTask,
     options: Pick<GetOptions, 'maxBytes' | 'wants' | 'headers' | 'truncate'>,
   ): Promise<FetchedResponse> {
-    const isOwn = url.host === this.#host;
-    const since = Math.max(...askers.map(({ run }) => run.since));
-    if (since > this.#cookiesSince) {
+    const isOwn = url.host === this.#lease.host;
+    if (freshSince(task) > this.#cookiesSince) {
       this.#cookies = new HostCookies();
-      this.#cookiesSince = since;
+      this.#cookiesSince = freshSince(task);
     }
-    const allowPrivate = askers.some(({ run }) => run.settings.allowPrivate) || (await this.#isNamedHost(url.host));
-    const timeoutMs = 1000 * Math.max(...askers.map(({ run }) => run.settings.timeout));
+    const settings = task.pendingVisits.map(({ run }) => run.settings);
+    const allowPrivate = settings.some((one) => one.allowPrivate) || (await this.#isNamedBySeed(url.host));
+    const timeoutMs = 1000 * Math.max(...settings.map(({ timeout }) => timeout));
     const cookies = isOwn ? this.#cookies : undefined;
     const response = await this.#http.get(url, { ...options, timeoutMs, allowPrivate, cookies, signal: this.#signal });
-    if (isOwn) this.#pace.note(response.status, response.responseMs, headerValue(response.headers, 'retry-after'));
+    if (isOwn)
+      this.#throttle.observe(response.status, response.responseMs, headerValue(response.headers, 'retry-after'));
     return response;
   }
 
   /** A seed may come to name the host while it is leased. */
-  async #isNamedHost(host: string): Promise<boolean> {
-    if (host !== this.#host) return this.#hosts.isNamed(host);
-    this.#isNamed ||= await this.#hosts.isNamed(host);
-    return this.#isNamed;
+  async #isNamedBySeed(host: string): Promise<boolean> {
+    if (host !== this.#lease.host) return this.#lease.isSeedHost(host);
+    this.#isSeedHost ||= await this.#lease.isSeedHost(host);
+    return this.#isSeedHost;
   }
 }

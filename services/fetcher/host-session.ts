@@ -1,54 +1,48 @@
 import { messageOf, TransientError } from '../../shared/errors/errors.ts';
-import type { Sighting } from '../../shared/frontier/admission.ts';
-import { type HostMemory, LEASE_MS, type Lease } from '../../shared/frontier/hosts.ts';
+import type { FetchTask, Outcome } from '../../shared/frontier/fetch-task.ts';
+import { finalOutcome } from '../../shared/frontier/fetch-task.ts';
+import type { HostLease } from '../../shared/frontier/host-lease.ts';
+import { type HostState, LEASE_MS } from '../../shared/frontier/host-store.ts';
 import { kindOf } from '../../shared/messages/fate.ts';
-import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { type Batcher, QUIET_MS } from './batcher.ts';
-import { answer, fetchUrl, needsRequest } from './fetch-url.ts';
+import { fetchUrl, needsRequest } from './fetch-url.ts';
 import { HostClient } from './host-client.ts';
-import { HostQueue } from './host-queue.ts';
 import type { HttpClient } from './http/http-client.ts';
-import { type Manners, Pace } from './pace.ts';
-import { withinPageLimits } from './page-limits.ts';
 import { isAllowed, type RobotsRules } from './robots/robots.ts';
-import { RobotsGate } from './robots-gate.ts';
-import { redirectOf } from './settle.ts';
-import { sitemapsOfHost } from './sitemap-links.ts';
-import type { Outcome, Task } from './task.ts';
+import { RobotsCache } from './robots-cache.ts';
+import { type Politeness, Throttle } from './throttle.ts';
 
-/** After this, a host gives up its place if others wait for one. */
+/** After this, a session ends if the fetcher is full, so that other hosts get a turn. */
 const TURN_MS = 30_000;
 /** For a longer wait the lease is given back. */
 const MAX_IDLE_MS = 5000;
 const POLL_MS = 40;
 /** After so many failures in a row, robots.txt is asked whether the host is still there. */
-const DOUBT_AFTER = 8;
+const RECHECK_AFTER_FAILURES = 8;
 /** More seeds on one host are a list of its pages, whose folders have no sitemaps of their own. */
 const MAX_SEED_FOLDERS = 20;
 
 /** What the sessions of one fetcher share. */
 export interface Fetcher {
-  pipeline: Pipeline;
   http: HttpClient;
   agent: string;
   batcher: Batcher;
   /** No request starts after `stopping`, and those under way end at `stopped`. */
   stopping: AbortSignal;
   stopped: AbortSignal;
-  /** Whether the later stages have too much to do. */
-  isHeldBack: boolean;
-  isCrowded: boolean;
+  /** Whether the later stages have too many batches waiting, and whether it has as many hosts as it can take. */
+  hasBackpressure: boolean;
+  isFull: boolean;
   requests: number;
 }
 
 /** Fetches one host's due URLs, for as long as it holds the host's lease. */
 export class HostSession {
   readonly #fetcher: Fetcher;
-  readonly #lease: Lease;
-  readonly #queue: HostQueue;
-  readonly #pace: Pace;
+  readonly #lease: HostLease;
+  readonly #throttle: Throttle;
   readonly #client: HostClient;
-  readonly #robots: RobotsGate;
+  readonly #robots: RobotsCache;
   #leasedUntil = Date.now() + LEASE_MS * 0.75;
   #isLost = false;
   #failures = 0;
@@ -56,31 +50,23 @@ export class HostSession {
   #error: unknown;
   #wake = (): void => {};
 
-  constructor(fetcher: Fetcher, host: string, lease: Lease) {
+  constructor(fetcher: Fetcher, lease: HostLease) {
     this.#fetcher = fetcher;
     this.#lease = lease;
-    this.#queue = new HostQueue(fetcher.pipeline, host);
-    this.#pace = new Pace(lease.memory);
-    this.#client = new HostClient(
-      fetcher.http,
-      fetcher.pipeline.hosts,
-      host,
-      lease.memory,
-      this.#pace,
-      fetcher.stopped,
-    );
-    this.#robots = new RobotsGate(this.#client, fetcher.agent, lease.memory);
+    this.#throttle = new Throttle(lease.state);
+    this.#client = new HostClient(fetcher.http, lease, this.#throttle, fetcher.stopped);
+    this.#robots = new RobotsCache(this.#client, fetcher.agent, lease.state);
   }
 
   async run(): Promise<void> {
-    const renewal = setInterval(() => this.#renew(), LEASE_MS / 4);
+    const refresh = setInterval(() => this.#renew(), LEASE_MS / 4);
     let restMs = 0;
     try {
       restMs = await this.#startRequests();
     } finally {
-      while (this.#queue.unsettled) await this.#waitForOutcomes();
-      clearInterval(renewal);
-      await this.#lease.release(this.#learned(), restMs);
+      while (this.#lease.inProgress) await this.#waitForOutcomes();
+      clearInterval(refresh);
+      await this.#lease.release(this.#state(), restMs);
     }
     if (this.#error && !this.#fetcher.stopping.aborted) throw this.#error;
   }
@@ -90,95 +76,91 @@ export class HostSession {
     const fetcher = this.#fetcher;
     const turnEnds = Date.now() + TURN_MS;
     while (!fetcher.stopping.aborted && !this.#isLost && !this.#error) {
-      if (fetcher.isCrowded && Date.now() > turnEnds) break;
-      if (fetcher.isHeldBack || fetcher.batcher.isBehind || Date.now() > this.#leasedUntil) {
+      if (fetcher.isFull && Date.now() > turnEnds) break;
+      if (fetcher.hasBackpressure || fetcher.batcher.isBehind || Date.now() > this.#leasedUntil) {
         await this.#rest(POLL_MS);
         continue;
       }
-      const task = await this.#queue.peek();
-      if (!task && !this.#queue.unsettled) break;
+      const task = await this.#lease.peek();
+      if (!task && !this.#lease.inProgress) break;
       const waitMs = task ? await this.#tryToStart(task) : 0;
       if (!task) await this.#waitForOutcomes();
-      else if (waitMs > MAX_IDLE_MS && Number.isFinite(waitMs) && !this.#robots.isTrying) return waitMs;
+      else if (waitMs > MAX_IDLE_MS && Number.isFinite(waitMs) && !this.#robots.isRetrying) return waitMs;
       else if (waitMs) await this.#rest(Math.min(waitMs, 500));
     }
     return 0;
   }
 
-  /** Gives 0 if it got on, or else how long to wait. */
-  async #tryToStart(task: Task): Promise<number> {
-    if (!task.askers.length) return this.#finish(task, { kind: 'known' });
-    const closedBecause = this.#pace.closedBecause;
-    if (closedBecause) return this.#finish(task, answer('http-error', closedBecause));
-    const gate = this.#robots.check(task);
-    if ('answer' in gate) return this.#finish(task, gate.answer);
-    const manners = mannersOf(task);
-    if ('loadAt' in gate) {
-      const waitMs = Math.max(gate.loadAt - Date.now(), this.#pace.waitMs({ ...manners, concurrency: 1 }));
-      if (waitMs <= 0) await this.#loadRobots(task, manners);
+  /** Gives 0 if it made progress, or else how long to wait. */
+  async #tryToStart(task: FetchTask): Promise<number> {
+    if (!task.pendingVisits.length) return this.#finish(task, { kind: 'fresh' });
+    const blockedReason = this.#throttle.blockedReason;
+    if (blockedReason) return this.#finish(task, finalOutcome('http-error', blockedReason));
+    const robots = this.#robots.check(task);
+    if ('outcome' in robots) return this.#finish(task, robots.outcome);
+    const politeness = politenessOf(task);
+    if ('loadAt' in robots) {
+      const waitMs = Math.max(robots.loadAt - Date.now(), this.#throttle.waitMs({ ...politeness, concurrency: 1 }));
+      if (waitMs <= 0) await this.#loadRobots(task, politeness);
       return Math.max(waitMs, 0);
     }
-    const { rules } = gate;
-    this.#pace.crawlDelayMs = rules.crawlDelayMs ?? 0;
-    if (!isAllowed(rules, task.url)) return this.#finish(task, { ...answer('robots'), removes: true }, rules);
-    const isLimited = task.askers.some(({ run }) => run.settings.maxPages !== undefined);
-    if (!isLimited && !needsRequest(task)) return this.#finish(task, { kind: 'known' }, rules);
-    const waitMs = this.#pace.waitMs(manners);
+    const { rules } = robots;
+    this.#throttle.crawlDelayMs = rules.crawlDelayMs ?? 0;
+    if (!isAllowed(rules, task.url)) return this.#finish(task, { ...finalOutcome('robots'), removes: true }, rules);
+    const isLimited = task.pendingVisits.some(({ run }) => run.settings.maxPages !== undefined);
+    if (!isLimited && !needsRequest(task)) return this.#finish(task, { kind: 'fresh' }, rules);
+    const waitMs = this.#throttle.waitMs(politeness);
     if (waitMs) return waitMs;
-    return this.#finish(task, this.#request(task, manners), rules);
+    return this.#finish(task, this.#request(task, politeness), rules);
   }
 
-  async #loadRobots(task: Task, manners: Manners): Promise<void> {
-    this.#pace.start(manners);
+  async #loadRobots(task: FetchTask, politeness: Politeness): Promise<void> {
+    this.#throttle.start(politeness);
     await this.#robots.load(task).finally(() => {
-      const gate = this.#robots.check(task);
-      if ('rules' in gate) this.#pace.crawlDelayMs = gate.rules.crawlDelayMs ?? 0;
-      this.#pace.end(manners, true);
+      const robots = this.#robots.check(task);
+      if ('rules' in robots) this.#throttle.crawlDelayMs = robots.rules.crawlDelayMs ?? 0;
+      this.#throttle.end(politeness, true);
     });
   }
 
-  async #request(task: Task, manners: Manners): Promise<Outcome> {
+  async #request(task: FetchTask, politeness: Politeness): Promise<Outcome> {
     let requested = false;
-    this.#pace.start(manners);
+    this.#throttle.start(politeness);
     this.#fetcher.requests++;
     try {
-      return await withinPageLimits(this.#fetcher.pipeline.budget, task, async () => {
+      return await this.#lease.withinPageLimits(task, async () => {
         requested = needsRequest(task);
-        return requested ? this.#judge(task, await fetchUrl(this.#client, task)) : { kind: 'known' };
+        return requested ? this.#trackFailures(task, await fetchUrl(this.#client, task)) : { kind: 'fresh' };
       });
     } catch (error) {
       if (this.#fetcher.stopped.aborted || error instanceof TransientError) throw error;
       // Whatever one URL brings about, the crawl must end.
-      return answer('bad-response', messageOf(error));
+      return finalOutcome('bad-response', messageOf(error));
     } finally {
       this.#fetcher.requests--;
-      this.#pace.end(manners, requested);
+      this.#throttle.end(politeness, requested);
       this.#wake();
     }
   }
 
-  #judge(task: Task, outcome: Outcome): Outcome {
+  #trackFailures(task: FetchTask, outcome: Outcome): Outcome {
     const hasFailed = outcome.kind === 'retry' && outcome.attempts !== undefined;
-    if (outcome.kind === 'answer' && kindOf(outcome.fate) !== 'failed') this.#failures = 0;
-    if (hasFailed && ++this.#failures % DOUBT_AFTER === 0) this.#robots.doubt(task);
-    return hasFailed && this.#pace.isWornOut ? answer('http-error', outcome.detail) : outcome;
+    if (outcome.kind === 'final' && kindOf(outcome.fate) !== 'failed') this.#failures = 0;
+    if (hasFailed && ++this.#failures % RECHECK_AFTER_FAILURES === 0) this.#robots.invalidate(task);
+    return hasFailed && this.#throttle.isUnavailable ? finalOutcome('http-error', outcome.detail) : outcome;
   }
 
-  #finish(task: Task, outcome: Outcome | Promise<Outcome>, rules?: RobotsRules): 0 {
-    if (task.askers.some(({ visit }) => visit.role === 'seed')) this.#seeds++;
-    const triesFolder = this.#seeds <= MAX_SEED_FOLDERS;
-    const sitemapsOf = (ended: Outcome): Sighting[] =>
-      rules && ended.kind !== 'retry' && !redirectOf(task, ended)
-        ? sitemapsOfHost(task, rules.sitemaps, triesFolder)
-        : [];
-    this.#queue.take();
+  #finish(task: FetchTask, outcome: Outcome | Promise<Outcome>, rules?: RobotsRules): 0 {
+    if (task.pendingVisits.some(({ visit }) => visit.role === 'seed')) this.#seeds++;
+    const hostSitemaps = rules && { named: rules.sitemaps, triesFolder: this.#seeds <= MAX_SEED_FOLDERS };
+    this.#lease.take();
     Promise.resolve(outcome)
-      .then((ended) => this.#fetcher.batcher.add(task, ended, sitemapsOf(ended)))
+      .then((ended) => this.#fetcher.batcher.add({ task, outcome: ended, hostSitemaps }))
       .catch((error) => {
         this.#error ??= error;
       })
       .finally(() => {
-        this.#queue.done(task);
+        this.#lease.done(task);
         this.#wake();
       });
     return 0;
@@ -187,8 +169,8 @@ export class HostSession {
   /** The host's next URLs may come from pages that wait in the open batch. */
   async #waitForOutcomes(): Promise<void> {
     await this.#rest(this.#fetcher.requests ? QUIET_MS + 2 : 2);
-    this.#fetcher.batcher.hurry(this.#fetcher.requests > 0);
-    if (this.#queue.unsettled) await this.#rest(POLL_MS);
+    this.#fetcher.batcher.flushSoon(this.#fetcher.requests > 0);
+    if (this.#lease.inProgress) await this.#rest(POLL_MS);
   }
 
   /** Ends early when a request or a batch does. */
@@ -204,23 +186,23 @@ export class HostSession {
 
   async #renew(): Promise<void> {
     const askedAt = Date.now();
-    const isHeld = await this.#lease.renew(this.#learned()).catch(() => undefined);
+    const isHeld = await this.#lease.renew(this.#state()).catch(() => undefined);
     // Requests stop a little before the lease would run out, so that two fetchers never overlap.
     if (isHeld) this.#leasedUntil = askedAt + LEASE_MS * 0.75;
     if (isHeld === false) this.#isLost = true;
   }
 
-  #learned(): HostMemory {
-    return { ...this.#pace.learned, ...this.#client.learned, ...this.#robots.takeLearned() };
+  #state(): HostState {
+    return { ...this.#throttle.state, ...this.#client.state, ...this.#robots.takeChangedState() };
   }
 }
 
-/** Of several crawls that want a URL, the gentlest sets the pace. */
-function mannersOf({ askers }: Task): Manners {
-  const delays = askers.flatMap(({ run }) => run.settings.delay ?? []);
+/** Of several crawls that want a URL, the gentlest sets the delay and the concurrency. */
+function politenessOf({ pendingVisits }: FetchTask): Politeness {
+  const delays = pendingVisits.flatMap(({ run }) => run.settings.delay ?? []);
   const delayMs = Math.max(0, ...delays);
   return {
-    concurrency: Math.min(...askers.map(({ run }) => run.settings.concurrency)),
-    delayMs: delayMs || delays.length === askers.length ? delayMs : undefined,
+    concurrency: Math.min(...pendingVisits.map(({ run }) => run.settings.concurrency)),
+    delayMs: delayMs || delays.length === pendingVisits.length ? delayMs : undefined,
   };
 }

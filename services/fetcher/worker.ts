@@ -1,9 +1,7 @@
 import { setMaxListeners } from 'node:events';
-import { dispatchHosts } from '../../shared/crawls/admit.ts';
-import { refreshScheduled } from '../../shared/crawls/schedules.ts';
-import type { StageWorker } from '../../shared/pipeline/batch-worker.ts';
-import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import type { StageWorker } from '../../shared/pipeline/batch-store.ts';
 import { repeat, withRetry } from '../../shared/runtime/retry.ts';
+import type { FetcherStores } from './batcher.ts';
 import { Batcher } from './batcher.ts';
 import { type Fetcher, HostSession } from './host-session.ts';
 import { HttpClient, type HttpClientOptions } from './http/http-client.ts';
@@ -18,41 +16,41 @@ const GRACE_MS = 1500;
 
 /** A fetch job names a host. It leases the host, and fetches its due URLs into the shared batches. */
 export async function startFetcher(
-  pipeline: Pipeline,
+  stores: FetcherStores,
   options: HttpClientOptions,
   signal: AbortSignal,
 ): Promise<StageWorker> {
-  const { hosts, queues, log } = pipeline;
+  const { frontier, batches, log } = stores;
+  const { queues } = batches;
   const stopped = new AbortController();
   setMaxListeners(0, stopped.signal);
   const fetcher: Fetcher = {
-    pipeline,
     http: new HttpClient(options),
     agent: agentOf(options.userAgent),
-    batcher: new Batcher(pipeline, signal),
+    batcher: new Batcher(stores, signal),
     stopping: signal,
     stopped: stopped.signal,
-    isHeldBack: false,
-    isCrowded: false,
+    hasBackpressure: false,
+    isFull: false,
     requests: 0,
   };
   let sessions = 0;
   const worker = await queues.work('fetch', MAX_HOSTS, async ({ data }) => {
-    if ('schedule' in data) await withRetry(log, signal, () => refreshScheduled(pipeline, data.schedule));
+    if ('schedule' in data) await withRetry(log, signal, () => frontier.seedScheduled(data.schedule));
     if (!('host' in data)) return;
-    const lease = await withRetry(log, signal, () => hosts.lease(data.host));
+    const lease = await withRetry(log, signal, () => frontier.lease(data.host));
     if (!lease) return;
-    fetcher.isCrowded = ++sessions >= MAX_HOSTS;
-    await new HostSession(fetcher, data.host, lease).run().finally(() => {
-      fetcher.isCrowded = --sessions >= MAX_HOSTS;
+    fetcher.isFull = ++sessions >= MAX_HOSTS;
+    await new HostSession(fetcher, lease).run().finally(() => {
+      fetcher.isFull = --sessions >= MAX_HOSTS;
     });
-    if (!signal.aborted) await dispatchHosts(pipeline, [data.host]);
+    if (!signal.aborted) await frontier.dispatch([data.host]);
   });
   const polling = repeat(log, signal, POLL_MS, async () => {
     const later = await Promise.all((['clean', 'tokenize', 'index'] as const).map((name) => queues.get(name)));
     const waiting = await Promise.all(later.map((queue) => queue.getWaitingCount()));
-    fetcher.isHeldBack = waiting.reduce((sum, count) => sum + count) >= MAX_WAITING_BATCHES;
-    await dispatchHosts(pipeline);
+    fetcher.hasBackpressure = waiting.reduce((sum, count) => sum + count) >= MAX_WAITING_BATCHES;
+    await frontier.dispatch();
   });
   return {
     async drain() {

@@ -1,7 +1,6 @@
-import { type StageWorker, startOver, workOnBatches } from '../../shared/pipeline/batch-worker.ts';
-import { storeOfGeneration } from '../../shared/pipeline/generation-store.ts';
-import { workKey } from '../../shared/pipeline/names.ts';
-import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import type { BatchStore, StageWorker } from '../../shared/pipeline/batch-store.ts';
+import type { Catalog } from '../../shared/pipeline/catalog.ts';
+import type { Log } from '../../shared/runtime/log.ts';
 import { repeat } from '../../shared/runtime/retry.ts';
 import type { ThreadPool } from '../../shared/runtime/thread-pool.ts';
 import { IndexWriter } from './index-writer.ts';
@@ -11,10 +10,14 @@ const MERGE_POLL_MS = 250;
 const COLLECT_MS = 15_000;
 
 /** Commits batches, and merges and collects segments beside that. */
-export async function startIndexer(pipeline: Pipeline, pool: ThreadPool, signal: AbortSignal): Promise<StageWorker> {
-  const { objects, catalog, ledger, queues, log, index } = pipeline;
+export async function startIndexer(
+  { batches, catalog, log }: { batches: BatchStore; catalog: Catalog; log: Log },
+  pool: ThreadPool,
+  signal: AbortSignal,
+): Promise<StageWorker> {
+  const { ledger, queues } = batches;
   const writerOf = async (generation: string): Promise<IndexWriter> =>
-    new IndexWriter(await storeOfGeneration(pipeline, generation));
+    new IndexWriter(await catalog.storeOf(generation));
   const liveGenerations = async (): Promise<string[]> => {
     const generations = await catalog.read();
     return [generations?.serving, generations?.building].filter((generation) => generation !== undefined);
@@ -22,15 +25,14 @@ export async function startIndexer(pipeline: Pipeline, pool: ThreadPool, signal:
   const liveWriters = async (): Promise<IndexWriter[]> => Promise.all((await liveGenerations()).map(writerOf));
   let mayMerge = true;
 
-  const worker = await workOnBatches(pipeline, 'index', 1, signal, async (entry) => {
-    const keys = [workKey(index, entry.name, 'segments'), workKey(index, entry.name, 'text')];
+  const worker = await batches.work('index', { concurrency: 1, log, signal }, async (entry) => {
     if ((await liveGenerations()).includes(entry.generation)) {
-      const segments = await objects.get(keys[0]);
-      if (!segments) return startOver(pipeline, entry);
-      await ledger.settle(entry, await (await writerOf(entry.generation)).commit(segments));
+      const segments = await batches.readWork(entry, 'segments');
+      if (!segments) return batches.restart(entry);
+      await ledger.complete(entry, await (await writerOf(entry.generation)).commit(segments));
       mayMerge = true;
-    } else await ledger.settle(entry);
-    await objects.delete(keys);
+    } else await ledger.complete(entry);
+    await batches.deleteWork(entry);
   });
   const merging = repeat(log, signal, MERGE_POLL_MS, async () => {
     if (!mayMerge) return;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { LoginThrottle } from '../../shared/web/login-throttle.ts';
 import { TokenAuth } from '../../shared/web/token-auth.ts';
-import type { Engine } from '../app/engine.ts';
+import type { ServedIndex } from './served-index.ts';
 
 interface Access {
   adminToken: string;
@@ -11,10 +11,10 @@ interface Access {
   search: TokenAuth | undefined;
 }
 
-export async function openAccess(engine: Engine): Promise<Access> {
-  const { config, redis, namespace } = engine;
-  const adminToken = config.adminToken ?? (await keptSecret(engine, 'admin-token'));
-  const secret = await keptSecret(engine, 'signing-secret');
+export async function openAccess(index: ServedIndex): Promise<Access> {
+  const { config, redis, namespace } = index;
+  const adminToken = config.adminToken ?? (await keptSecret(index, 'admin-token'));
+  const secret = await keptSecret(index, 'signing-secret');
   const common = { secret, throttle: new LoginThrottle(redis, namespace) };
   const admin = new TokenAuth({ ...common, role: 'admin', token: adminToken });
   const token = config.searchToken;
@@ -27,7 +27,7 @@ export async function openAccess(engine: Engine): Promise<Access> {
 }
 
 /** Made by the first server of an index, and the same for all others and after a restart. */
-async function keptSecret({ redis, namespace }: Engine, name: string): Promise<string> {
+async function keptSecret({ redis, namespace }: ServedIndex, name: string): Promise<string> {
   const [key, made] = [`${namespace}:${name}`, randomBytes(20).toString('hex')];
   await redis.set(key, made, 'NX');
   return (await redis.get(key)) ?? made;

@@ -6,8 +6,8 @@ import { html } from '../../shared/web/html.ts';
 import { HttpError, refusal, refuse } from '../../shared/web/http-error.ts';
 import { sendCard } from '../../shared/web/page.ts';
 import { compileValidator, type WebApp, type ZodTypes } from '../../shared/web/web-app.ts';
-import type { Engine } from '../app/engine.ts';
 import { hostGuard, isLoopback } from './host-guard.ts';
+import type { ServedIndex } from './served-index.ts';
 
 const MAX_BODY_BYTES = 100_000;
 /** Room for the longest query or id, percent-encoded. */
@@ -16,7 +16,7 @@ const REQUEST_TIMEOUT_MS = 300_000;
 const DRAIN_MS = 5000;
 
 /** A server with no routes yet, and with what all routes share: limits, the Host check and the shape of errors. */
-export function createApp({ config, log }: Pick<Engine, 'config' | 'log'>, host: string): WebApp {
+export function createApp({ config, log }: Pick<ServedIndex, 'config' | 'log'>, host: string): WebApp {
   const app = fastify({
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,

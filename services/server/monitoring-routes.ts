@@ -3,9 +3,9 @@ import { z } from 'zod';
 import { needsRedis } from '../../shared/web/http-error.ts';
 import type { TokenAuth } from '../../shared/web/token-auth.ts';
 import type { WebApp } from '../../shared/web/web-app.ts';
-import type { Engine } from '../app/engine.ts';
 import { isLoopback } from './host-guard.ts';
 import { indexMetrics } from './metrics.ts';
+import type { ServedIndex } from './served-index.ts';
 
 interface Monitoring {
   host: string;
@@ -15,16 +15,16 @@ interface Monitoring {
   ownMetrics(): Promise<string>;
 }
 
-export function monitoringRoutes(app: WebApp, engine: Engine, { host, admin, ownMetrics }: Monitoring): void {
+export function monitoringRoutes(app: WebApp, index: ServedIndex, { host, admin, ownMetrics }: Monitoring): void {
   const tags = ['Monitoring'];
   const health = { 200: z.object({ status: z.literal('ok') }) };
   app.get(
     '/healthz',
-    { preHandler: needsRedis(engine), schema: { tags, summary: 'Tell whether Redis answers', response: health } },
+    { preHandler: needsRedis(index), schema: { tags, summary: 'Tell whether Redis answers', response: health } },
     async () => ({ status: 'ok' }),
   );
 
-  const { server, searchToken } = engine.config;
+  const { server, searchToken } = index.config;
   const isForThisMachine = isLoopback(host) && !server.allowedHosts?.length && !server.trustProxy && !searchToken;
   const onRequest = admin && !isForThisMachine ? [admin.hook] : [];
   const schema = {
@@ -34,7 +34,7 @@ export function monitoringRoutes(app: WebApp, engine: Engine, { host, admin, own
     response: { 200: z.string() },
   };
   app.get('/metrics', { onRequest, schema }, async (_request, reply) => {
-    const status = (await engine.health()) ? undefined : await engine.status();
+    const status = (await index.health()) ? undefined : await index.status();
     const parts = await Promise.all([indexMetrics(status).metrics(), ownMetrics()]);
     return reply.type(Registry.PROMETHEUS_CONTENT_TYPE).send(parts.join('\n'));
   });

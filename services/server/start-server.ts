@@ -3,7 +3,6 @@ import { fastifyStatic } from '@fastify/static';
 import { Registry } from 'prom-client';
 import { messageOf } from '../../shared/errors/errors.ts';
 import { QueryLog } from '../../shared/query-log/query-log.ts';
-import type { Engine } from '../app/engine.ts';
 import { adminRoutes } from '../dashboard/admin-routes.ts';
 import { History, SAMPLE_MS } from '../dashboard/history.ts';
 import { readSeeds } from '../files/read-seeds.ts';
@@ -16,6 +15,7 @@ import { DEFAULT_HOST, isLoopback } from './host-guard.ts';
 import { processMetrics, QueryMetrics } from './metrics.ts';
 import { monitoringRoutes } from './monitoring-routes.ts';
 import { openApiRoute } from './openapi.ts';
+import type { ServedIndex } from './served-index.ts';
 
 const DEFAULT_PORT = 7700;
 const PUBLIC_QUERIES_PER_MINUTE = 600;
@@ -37,37 +37,37 @@ export interface RunningServer {
   adminToken: string;
   /** True if `CRAWLDEX_ADMIN_TOKEN` is not set, so the user must be shown the token. */
   tokenWasMade: boolean;
-  /** Lets requests end. The engine stays open. */
+  /** Lets requests end. The index stays open. */
   close(): Promise<void>;
 }
 
 /** Serves the search page, the API and the dashboard of an index. It starts no workers. */
-export function startServer(engine: Engine, options: ServerOptions = {}): Promise<RunningServer> {
-  return startServerWith(engine, options, (own) => () => own.metrics());
+export function startServer(index: ServedIndex, options: ServerOptions = {}): Promise<RunningServer> {
+  return startServerWith(index, options, (own) => () => own.metrics());
 }
 
 /** `metricsFrom` gets this process's metrics, and gives the function that answers a scrape. */
 export async function startServerWith(
-  engine: Engine,
+  index: ServedIndex,
   options: ServerOptions,
   metricsFrom: (own: Registry) => () => Promise<string>,
 ): Promise<RunningServer> {
-  const { config, redis, namespace, log } = engine;
+  const { config, redis, namespace, log } = index;
   const { server: settings } = config;
   const host = options.host || settings.host || DEFAULT_HOST;
-  const access = await openAccess(engine);
+  const access = await openAccess(index);
   const history = new History(redis, namespace);
   const queries = new QueryMetrics();
   const queryLog =
     settings.queryLog === false ? undefined : new QueryLog(redis, namespace, { retentionDays: settings.queryLogDays });
 
-  const app = createApp(engine, host);
+  const app = createApp(index, host);
   await openApiRoute(app);
   app.register(fastifyStatic, { root: ASSET_FOLDERS, prefix: '/assets/', index: false, decorateReply: false });
   const ownMetrics = metricsFrom(Registry.merge([processMetrics(), queries.registry]));
-  monitoringRoutes(app, engine, { host, admin: access.admin, ownMetrics });
+  monitoringRoutes(app, index, { host, admin: access.admin, ownMetrics });
   await publicRoutes(app, {
-    index: engine,
+    index: index,
     related: (id, limit) => relatedPages(redis, namespace, id, limit),
     onSearch: queries.observe,
     auth: access.search,
@@ -77,7 +77,7 @@ export async function startServerWith(
     queriesPerMinute: settings.rateLimit ?? (isLoopback(host) ? 0 : PUBLIC_QUERIES_PER_MINUTE),
   });
   adminRoutes(app, {
-    operator: engine,
+    operator: index,
     indexName: config.index,
     indexFlags: options.indexFlags ?? (config.index === 'default' ? '' : ` --index ${config.index}`),
     crawlDefaults: config.crawl,
@@ -90,7 +90,7 @@ export async function startServerWith(
   });
 
   const url = await listen(app, host, options.port ?? settings.port ?? DEFAULT_PORT, '--port');
-  const stopSampling = keepHistory(engine, history, queries);
+  const stopSampling = keepHistory(index, history, queries);
   return {
     url,
     adminToken: access.adminToken,
@@ -104,17 +104,17 @@ export async function startServerWith(
 }
 
 /** One sample at a time, so none pile up while Redis is away. Returns the function that stops it. */
-function keepHistory(engine: Engine, history: History, queries: QueryMetrics): () => void {
+function keepHistory(index: ServedIndex, history: History, queries: QueryMetrics): () => void {
   let timer: NodeJS.Timeout | undefined;
   let isStopped = false;
   let lastProblem: string | undefined;
   async function sample() {
     try {
       await history.addQueries(queries.takeFresh());
-      await history.sample(() => engine.status());
+      await history.sample(() => index.status());
     } catch (error) {
       const problem = messageOf(error);
-      if (!isStopped && problem !== lastProblem) engine.log.warn(`The dashboard's charts miss samples: ${problem}`);
+      if (!isStopped && problem !== lastProblem) index.log.warn(`The dashboard's charts miss samples: ${problem}`);
       lastProblem = problem;
     }
     // A little into the next interval, since a timer can fire early.

@@ -33,7 +33,7 @@ export type CrawlSettings = CrawlOptions &
   Required<Pick<CrawlOptions, 'scope' | 'include' | 'exclude' | 'concurrency' | 'timeout'>>;
 
 /** Later layers win. */
-export function settleCrawlOptions(...layers: CrawlOptions[]): CrawlSettings {
+export function resolveCrawlOptions(...layers: CrawlOptions[]): CrawlSettings {
   const given = layers.flatMap((layer) => Object.entries(layer)).filter(([, value]) => value !== undefined);
   const options = parseWith(crawlOptionsSchema, Object.fromEntries(given), 'Crawl options');
   if (options.every && periodMs(options.every) < 1000) throw new UsageError('Crawl options: every must be 1s or more');

@@ -1,18 +1,20 @@
 import type { CrawlSettings } from '../config/crawl-options.ts';
 import { hasMediaExtension } from '../content-coding/media.ts';
 import type { Fate } from '../messages/fate.ts';
-import type { UrlUpdate } from './frontier.ts';
+import type { Visit } from './model.ts';
+import { ROLES } from './model.ts';
 import { isUnderRoot, refusalOf, rootOf } from './scope.ts';
 import { keyOf, pageIdOf } from './url-key.ts';
-import { isForSitemap, isWanted, ROLES, type UrlRecord, type Visit } from './url-record.ts';
+import { isForSitemap, isWanted, type UrlRecord } from './url-record.ts';
+import type { UrlUpdate } from './url-store.ts';
 
-/** A URL that all the web links to remembers only the latest crawls that turned it down. */
+/** A URL that all the web links to remembers only the latest crawls that refused it. */
 const MAX_REFUSALS = 4;
 /** A sitemap is matched against each scope that reads it, and one list of seeds may hold thousands on a host. */
 const MAX_SITEMAP_READERS = 100;
 
-/** A URL that a crawl has met, with what it means to do about it. */
-export interface Sighting {
+/** A seed, an outlink, a redirect's target or a sitemap's entry, with the visit that a crawl proposes for it. */
+export interface DiscoveredUrl {
   url: string;
   from?: string;
   visit: Visit;
@@ -31,14 +33,14 @@ export function visitOfSeed(url: string, { crawl, run }: Pick<Visit, 'crawl' | '
   return { crawl, run, root: rootOf(url, settings.scope), depth: 0, role: 'seed', state: 'queued', linked: false };
 }
 
-/** A redirect leads no deeper, and a seed takes its scope along. */
+/** A redirect adds no depth, and the target of a seed's redirect is a seed with a scope of its own. */
 export function visitOfRedirect(url: string, source: Visit, settings: CrawlSettings): Visit {
   if (source.role === 'seed') return visitOfSeed(url, source, settings);
   if (source.role === 'link') return visitOfLink(url, source, source.depth, settings);
   return { ...source, state: 'queued', linked: false };
 }
 
-/** A page that sends its reader on is a page still, so it moves the scope only if that would end the crawl. */
+/** A meta refresh counts as a link, so it moves a seed's scope only if its target lies outside. */
 export function visitOfRefresh(url: string, source: Visit, settings: CrawlSettings): Visit {
   if (source.role === 'seed' && !isUnderRoot(keyOf(url), source.root)) return visitOfSeed(url, source, settings);
   return visitOfLink(url, source, source.depth, settings);
@@ -49,18 +51,22 @@ function refusalOfLink(url: string, depth: number, settings: CrawlSettings): Fat
   return depth > (settings.depth ?? Number.POSITIVE_INFINITY) ? 'too-deep' : undefined;
 }
 
-export function admission(sighting: Sighting): UrlUpdate {
-  const key = keyOf(sighting.url);
-  return { key, change: (record) => admit(key, record, sighting) };
+export function admission(discovered: DiscoveredUrl): UrlUpdate {
+  const key = keyOf(discovered.url);
+  return { key, change: (record) => admit(key, record, discovered) };
 }
 
-function admit(key: string, record: UrlRecord | undefined, { url, from, visit, settings, chain }: Sighting): UrlRecord {
-  const known = respell(key, record ?? { visits: [], url: url === key ? undefined : url }, url);
-  const comesBack = isWanted(visit) && chain?.includes(key);
+function admit(
+  key: string,
+  record: UrlRecord | undefined,
+  { url, from, visit, settings, chain }: DiscoveredUrl,
+): UrlRecord {
+  const known = preferCleanUrl(key, record ?? { visits: [], url: url === key ? undefined : url }, url);
+  const isRedirectBack = isWanted(visit) && chain?.includes(key);
   // A sitemap's address may lead to a page, which must not cost the page its visit.
   const alike = known.visits.filter((other) => isForSitemap(other) === isForSitemap(visit));
   // A redirect back to where it came from may have set the cookie that the first request lacked.
-  const merged = comesBack ? withVisit(alike, visit) : merge(alike, visit, settings);
+  const merged = isRedirectBack ? withVisit(alike, visit) : merge(alike, visit, settings);
   if (merged === alike) return known;
   const isFirstWanted = isWanted(visit) && !alike.some(isWanted);
   return {
@@ -68,12 +74,12 @@ function admit(key: string, record: UrlRecord | undefined, { url, from, visit, s
     visits: [...known.visits.filter((other) => isForSitemap(other) !== isForSitemap(visit)), ...merged],
     from: isFirstWanted && !(isForSitemap(visit) && known.from) ? (from ?? known.from) : (known.from ?? from),
     chain: chain ?? known.chain,
-    checked: comesBack ? 0 : known.checked,
+    checked: isRedirectBack ? 0 : known.checked,
   };
 }
 
 /** Of two spellings that are met before the first request, the one without tracking and session parameters is fetched. */
-function respell(key: string, record: UrlRecord, url: string): UrlRecord {
+function preferCleanUrl(key: string, record: UrlRecord, url: string): UrlRecord {
   if (!record.url || record.url === url || record.fate || record.chain || pageIdOf(record.url) !== url) return record;
   return { ...record, url: url === key ? undefined : url };
 }
@@ -89,16 +95,18 @@ function merge(visits: Visit[], visit: Visit, settings: CrawlSettings): Visit[] 
   const ofRun = visits.filter((other) => other.run === visit.run && isWanted(other));
   // Seeds that were given together and have one scope share their visits, unless each has a page limit of its own.
   const shares = visit.role !== 'seed' && settings.maxPages === undefined;
-  const standsIn = ({ root, state }: Visit): boolean => root === visit.root && (state === 'queued' || state === 'done');
-  const twin = ofRun.find((other) => other === own) ?? (shares ? ofRun.find(standsIn) : undefined);
-  if (!twin) return isForSitemap(visit) && ofRun.length >= MAX_SITEMAP_READERS ? visits : withVisit(visits, visit);
-  const isNearer = settings.depth !== undefined && visit.depth < twin.depth;
-  const isResumed = twin.state === 'paused' && visit.state === 'queued';
-  const [rank, twinRank] = [visit, twin].map(({ role }) => ROLES.indexOf(role));
-  if (!isNearer && rank <= twinRank) return isResumed ? withVisit(visits, { ...twin, state: 'queued' }) : visits;
-  const linked = twin.linked && twin.root === visit.root && !isNearer;
+  const coversVisit = ({ root, state }: Visit): boolean =>
+    root === visit.root && (state === 'queued' || state === 'done');
+  const existing = ofRun.find((other) => other === own) ?? (shares ? ofRun.find(coversVisit) : undefined);
+  if (!existing) return isForSitemap(visit) && ofRun.length >= MAX_SITEMAP_READERS ? visits : withVisit(visits, visit);
+  const isNearer = settings.depth !== undefined && visit.depth < existing.depth;
+  const isResumed = existing.state === 'paused' && visit.state === 'queued';
+  const [rank, existingRank] = [visit, existing].map(({ role }) => ROLES.indexOf(role));
+  if (!isNearer && rank <= existingRank)
+    return isResumed ? withVisit(visits, { ...existing, state: 'queued' }) : visits;
+  const linked = existing.linked && existing.root === visit.root && !isNearer;
   return withVisit(
-    visits.filter((other) => other !== twin || other.role === 'seed'),
+    visits.filter((other) => other !== existing || other.role === 'seed'),
     { ...visit, linked },
   );
 }

@@ -1,209 +1,222 @@
-import { kindOf, sumTallies, type Tally } from '../messages/fate.ts';
+import { randomUUID } from 'node:crypto';
+import type { CrawlSettings } from '../config/crawl-options.ts';
+import { sumTallies } from '../messages/fate.ts';
+import type { BatchStore } from '../pipeline/batch-store.ts';
+import type { LedgerEntry } from '../pipeline/ledger.ts';
+import { namespaceOf } from '../pipeline/names.ts';
+import { deleteRecord } from '../pipeline/raw-batch.ts';
+import type { Crawling } from '../pipeline/waiting.ts';
 import type { RedisClient } from '../redis/client.ts';
-import { scanHash } from '../redis/scan.ts';
-import { LUA_NOW, script } from '../redis/script.ts';
-import { chunksOf, groupBy } from '../runtime/chunks.ts';
-import { fieldOfKey, keyOfField, partitionOf, partitionsOf } from './partitions.ts';
-import { CHANGES, type TallyName, tallyChanges } from './tallies.ts';
-import { hostOf } from './url-key.ts';
-import { fateOf, packRecord, priorityOf, type UrlRecord, unpackRecord } from './url-record.ts';
+import { chunksOf, streamChunks } from '../runtime/chunks.ts';
+import type { DiscoveredUrl } from './admission.ts';
+import { admission, visitOfSeed } from './admission.ts';
+import { CrawlStore } from './crawl-store.ts';
+import { discover } from './discovery.ts';
+import type { FetchResult } from './fetch-task.ts';
+import { runsOf } from './fetch-task.ts';
+import type { Finding } from './findings.ts';
+import { updateOf } from './findings.ts';
+import { changeStates, deleteCrawl } from './halt.ts';
+import { HostLease } from './host-lease.ts';
+import { HostStore } from './host-store.ts';
+import type { Crawl, Run } from './model.ts';
+import { applyResult, landingsOf } from './outcomes.ts';
+import { Outlinks } from './outlinks.ts';
+import { PageBudget } from './page-budget.ts';
+import type { CrawlRefresh } from './refresh.ts';
+import { requeueKnownUrls } from './refresh.ts';
+import { RunPlanner } from './run-planner.ts';
+import { isFinished } from './runs.ts';
+import { ensureSchedule, openScheduledRuns } from './schedules.ts';
+import type { FrontierStores } from './stores.ts';
+import { TrapBudget } from './trap-budget.ts';
+import { FrontierUpkeep } from './upkeep.ts';
+import { hostOf, pageIdOf } from './url-key.ts';
+import type { UrlRecord } from './url-record.ts';
+import { UrlStore } from './url-store.ts';
 
-/** Redis serves one script at a time, so each takes a few milliseconds at most. */
-const URLS_PER_SCRIPT = 400;
+const SEEDS_AT_ONCE = 5000;
+const MAX_CRAWLS_LISTED = 1000;
+/** More fetch jobs than this would only wait, so further hosts stay in the frontier. */
+const MAX_WAITING_JOBS = 2000;
+const HOSTS_PER_PARTITION = 100;
 
-const readRecords = script<string>(`
-local values = {}
-for i, place in ipairs(cjson.decode(ARGV[1])) do
-  values[i] = redis.call('HGET', prefix .. 'urls:' .. place[1], place[2]) or ''
-end
-return table.concat(values, '\\n')`);
-
-const swapRecords = script<number[]>(`${LUA_NOW}
-local effects, uses, woken, conflicts = cjson.decode(ARGV[2]), {}, {}, {}
-for i, write in ipairs(cjson.decode(ARGV[1])) do
-  local host, field, expected, value, priority, failure, effect = unpack(write)
-  local urls = prefix .. 'urls:' .. host
-  if (redis.call('HGET', urls, field) or '') ~= expected then
-    conflicts[#conflicts + 1] = i - 1
-  else
-    if value == '' then redis.call('HDEL', urls, field) else redis.call('HSET', urls, field, value) end
-    if expected == '' then redis.call('SADD', prefix .. 'met-hosts', host)
-    elseif value == '' and redis.call('EXISTS', urls) == 0 then redis.call('SREM', prefix .. 'met-hosts', host) end
-    if priority == 'none' then
-      redis.call('ZREM', prefix .. 'queue:' .. host, field)
-    elseif priority ~= '' then
-      redis.call('ZADD', prefix .. 'queue:' .. host, priority, field)
-      woken[host] = true
-    end
-    if failure == 'none' then
-      redis.call('HDEL', prefix .. 'failed', host .. ' ' .. field)
-    elseif failure ~= '' then
-      redis.call('HSET', prefix .. 'failed', host .. ' ' .. field, failure)
-    end
-    uses[effect] = (uses[effect] or 0) + 1
-  end
-end
-for effect, times in pairs(uses) do
-  for _, change in ipairs(effects[effect]) do
-    local tally = prefix .. 'tally:' .. change[1]
-    if redis.call('HINCRBY', tally, change[2], change[3] * times) == 0 then redis.call('HDEL', tally, change[2]) end
-    if change[1]:sub(1, 5) == 'host:' then
-      if redis.call('EXISTS', tally) == 1 then redis.call('ZADD', prefix .. 'hosts', 0, change[1]:sub(6))
-      else redis.call('ZREM', prefix .. 'hosts', change[1]:sub(6)) end
-    end
-  end
-end
-for host in pairs(woken) do
-  -- A host that is leased or has a job on its way stays due when that claim runs out.
-  local claimedUntil = tonumber(redis.call('HGET', prefix .. 'host:' .. host, 'until')) or 0
-  redis.call('ZADD', prefix .. 'due', math.max(now, claimedUntil), host)
-end
-return conflicts`);
-
-export interface UrlUpdate {
-  key: string;
-  /** Gives the new record, or undefined for none. It may run more than once, and must not alter its argument. */
-  change(record: UrlRecord | undefined): UrlRecord | undefined;
+export interface Seeded {
+  count: number;
+  /** The first of the crawls. */
+  crawls: Crawl[];
+  /** The runs to wait for. */
+  runs: number[];
 }
 
-export interface KnownUrl {
-  key: string;
-  record: UrlRecord;
-}
-
-/** Every known URL with its record. The hosts' queues and the tallies follow the records, in the same atomic step. */
+/**
+ * All that is known of URLs, and which to fetch next. Users `seed` and `halt` crawls, a fetcher takes a `lease` on a
+ * host and `report`s what it fetched, and the cleaner has it `admit` the links. model.ts says what a crawl, a run and a visit are.
+ */
 export class Frontier {
-  readonly #redis: RedisClient;
-  readonly #namespace: string;
+  /** For reports. Every write goes through the methods below. */
+  readonly urls: Pick<UrlStore, 'read' | 'find' | 'tally' | 'hosts' | 'failedKeys'>;
+  readonly crawls: Pick<CrawlStore, 'get' | 'all' | 'count' | 'run' | 'isOpen'>;
+  readonly hosts: Pick<HostStore, 'throttleOf'>;
+  /** For `services/maintenance`. */
+  readonly upkeep: FrontierUpkeep;
+  readonly #stores: FrontierStores;
+  readonly #outlinks: Outlinks;
 
-  constructor(redis: RedisClient, namespace: string) {
-    this.#redis = redis;
-    this.#namespace = namespace;
+  constructor(redis: RedisClient, batches: BatchStore, index: string) {
+    const namespace = namespaceOf(index);
+    const stores: FrontierStores = {
+      crawls: new CrawlStore(redis, batches.objects, index),
+      urls: new UrlStore(redis, namespace),
+      hosts: new HostStore(redis, namespace),
+      pageBudget: new PageBudget(redis, namespace),
+      trapBudget: new TrapBudget(redis, namespace),
+      batches,
+    };
+    ({ urls: this.urls, crawls: this.crawls, hosts: this.hosts } = stores);
+    this.upkeep = new FrontierUpkeep(stores);
+    this.#stores = stores;
+    this.#outlinks = new Outlinks(stores);
   }
 
-  async read(keys: readonly string[]): Promise<Map<string, UrlRecord>> {
-    const records = new Map<string, UrlRecord>();
-    await this.#eachChunk(
-      groupBy(keys, (key) => this.#partitionOf(key)),
-      async (prefix, chunk) => {
-        for (const [index, json] of (await this.#readPacked(prefix, chunk)).entries()) {
-          if (json) records.set(chunk[index], unpackRecord(chunk[index], json));
-        }
+  /** Starts a crawl for each new seed, refreshes those that are finished, and lets the others go on. */
+  async seed(
+    seeds: Iterable<string> | AsyncIterable<string>,
+    options: Pick<Run, 'settings' | 'force' | 'schedule'>,
+  ): Promise<Seeded> {
+    const stores = this.#stores;
+    const planner = new RunPlanner(stores, options);
+    const seeded: Seeded = { count: 0, crawls: [], runs: [] };
+    for await (const chunk of streamChunks(seeds, SEEDS_AT_ONCE)) {
+      const { crawls, added } = await planner.plan(chunk);
+      await stores.crawls.save({ runs: [...planner.runs.values()], crawls });
+      await stores.hosts.setSeedHosts(new Set(crawls.map(({ seed }) => hostOf(seed))), true);
+      await this.#enqueueSeeds(added, options.settings);
+      seeded.count += crawls.length;
+      seeded.crawls.push(...crawls.slice(0, MAX_CRAWLS_LISTED - seeded.crawls.length));
+    }
+    await this.#refresh(planner.refreshes, options.settings);
+    await this.#requeueHalted(planner.resumed);
+    for (const run of planner.runs.values()) {
+      await stores.crawls.closeRun(run.id);
+      await ensureSchedule(stores, run);
+    }
+    return { ...seeded, runs: [...planner.runs.keys()] };
+  }
+
+  /** Seeds the finished crawls of a schedule again. */
+  async seedScheduled(schedule: number): Promise<void> {
+    for await (const { run, refreshes } of openScheduledRuns(this.#stores, schedule)) {
+      await this.#refresh(refreshes, run.settings);
+      await this.#stores.crawls.closeRun(run.id);
+    }
+  }
+
+  /** Makes a fetch job for each host that is due: of all, or of the partitions that hold `near`. */
+  async dispatch(near?: Iterable<string>): Promise<void> {
+    const { hosts, batches } = this.#stores;
+    if ((await (await batches.queues.get('fetch')).getWaitingCount()) > MAX_WAITING_JOBS) return;
+    await batches.queues.addHosts(await hosts.claimDue(HOSTS_PER_PARTITION, near));
+  }
+
+  /** Undefined if another fetcher has the host. */
+  async lease(host: string): Promise<HostLease | undefined> {
+    const owner = randomUUID();
+    const state = await this.#stores.hosts.acquire(host, owner);
+    return state && new HostLease(this.#stores, host, owner, state);
+  }
+
+  /** Takes fetched URLs off their queues, once their responses are stored, and queues the URLs that they lead to. */
+  async report(fetched: FetchResult[]): Promise<void> {
+    const { urls, crawls, batches } = this.#stores;
+    const found = fetched.map(discover);
+    await this.#enqueue(found.flatMap(({ discovered }) => discovered));
+    await crawls.saveLandings(landingsOf(fetched));
+    const orphans = new Set<string>();
+    const updates = found.map(({ result }) => ({
+      key: result.task.key,
+      change: (record: UrlRecord | undefined): UrlRecord | undefined => {
+        if (record?.visits.length) return applyResult(record, result);
+        // Its crawl was deleted while it was being fetched.
+        if (result.page) orphans.add(pageIdOf(result.task.url.href));
+        return record;
       },
-    );
-    return records;
+    }));
+    await urls.update(updates);
+    await batches.submit([...orphans].map(deleteRecord), runsOf(fetched));
   }
 
-  /** Applies each change to the record as it is at that moment. Changes to one URL apply in order. */
-  async update(updates: readonly UrlUpdate[]): Promise<void> {
-    const byKey = groupBy(updates, ({ key }) => key);
-    await this.#eachChunk(
-      groupBy(byKey.keys(), (key) => this.#partitionOf(key)),
-      async (prefix, chunk) => {
-        for (let keys = chunk; keys.length; ) keys = await this.#tryUpdate(prefix, keys, byKey);
-      },
-    );
+  /** Records what the cleaner found in a batch. */
+  reportFindings(entry: LedgerEntry, findings: Finding[]): Promise<void> {
+    return this.#stores.urls.update(findings.flatMap((finding) => updateOf(finding, entry) ?? []));
   }
 
-  async *scan(host: string): AsyncIterable<KnownUrl[]> {
-    for await (const pairs of scanHash(this.#redis, `${partitionOf(this.#namespace, host)}urls:${host}`)) {
-      yield pairs.map(([field, json]) => {
-        const key = keyOfField(host, field);
-        return { key, record: unpackRecord(key, json) };
+  /** Queues the links of cleaned pages, as far as their crawls follow them. A link is a place in `urls`. */
+  admit(findings: Finding[], urls: string[]): Promise<void> {
+    return this.#outlinks.admit(findings, urls, (discovered) => this.#enqueue(discovered));
+  }
+
+  /** Takes a crawl's URLs out of the queues. Those being fetched at that moment still go in. */
+  async halt(crawl: Crawl, halted: 'paused' | 'cancelled' | 'deleted'): Promise<void> {
+    if (halted === 'deleted') return deleteCrawl(this.#stores, crawl);
+    await this.#stores.crawls.save({ crawls: [{ ...crawl, halted }] });
+    await changeStates(this.#stores, [crawl], ['queued', 'paused'], halted);
+  }
+
+  async resume(crawl: Crawl, run: Run): Promise<void> {
+    await this.#stores.crawls.save({ crawls: [{ ...crawl, halted: undefined }] });
+    await this.#requeueHalted([crawl]);
+    await ensureSchedule(this.#stores, run);
+  }
+
+  /** The progress of some runs, for those who wait. */
+  watch(runs: number[]): Crawling {
+    const tallies = () => Promise.all(runs.map(async (run) => (await this.urls.tally(`run:${run}`)).urls));
+    return { tally: async () => sumTallies(await tallies()), isFinished: () => isFinished(this.#stores, runs) };
+  }
+
+  async #enqueueSeeds(crawls: Crawl[], settings: CrawlSettings): Promise<void> {
+    for (const chunk of chunksOf(crawls, SEEDS_AT_ONCE)) {
+      await this.#enqueue(
+        chunk.map(({ id, seed, run }) => ({
+          url: seed,
+          settings,
+          visit: visitOfSeed(seed, { crawl: id, run }, settings),
+        })),
+      );
+    }
+  }
+
+  /** Adds the visits to their URLs' records, as far as their crawls still go on, and gives the hosts to the fetchers. */
+  async #enqueue(discovered: DiscoveredUrl[]): Promise<void> {
+    const { crawls, urls } = this.#stores;
+    for (let rest = discovered; rest.length; ) {
+      const states = await crawls.get(rest.map(({ visit }) => visit.crawl));
+      const updates = rest.flatMap((one) => {
+        const crawl = states.get(one.visit.crawl);
+        if (!crawl) return [];
+        const state = one.visit.state === 'queued' ? (crawl.halted ?? 'queued') : one.visit.state;
+        return admission({ ...one, visit: { ...one.visit, state } });
       });
+      await urls.update(updates);
+      // A crawl that was resumed just now may have looked for its paused URLs before these were there.
+      const now = await crawls.get(
+        [...states.values()].filter(({ halted }) => halted === 'paused').map(({ id }) => id),
+      );
+      rest = rest.filter(({ visit }) => now.has(visit.crawl) && !now.get(visit.crawl)?.halted);
     }
+    const queued = discovered.filter(({ visit }) => visit.state === 'queued');
+    if (queued.length) await this.dispatch(new Set(queued.map(({ url }) => hostOf(url))));
   }
 
-  /** The hosts that some crawl wants a URL of, in order of name. */
-  async hosts(): Promise<string[]> {
-    const lists = partitionsOf(this.#namespace).map((prefix) => this.#redis.zrangebylex(`${prefix}hosts`, '-', '+'));
-    return (await Promise.all(lists)).flat().sort();
+  async #refresh(refreshes: CrawlRefresh[], settings: CrawlSettings): Promise<void> {
+    const crawls = refreshes.map(({ crawl }) => crawl);
+    await requeueKnownUrls(this.#stores, refreshes, (hosts) => this.dispatch(hosts));
+    await this.#enqueueSeeds(crawls, settings);
   }
 
-  /** Those, and the hosts whose URLs were all turned down. */
-  async metHosts(): Promise<string[]> {
-    const lists = partitionsOf(this.#namespace).map((prefix) => this.#redis.smembers(`${prefix}met-hosts`));
-    return (await Promise.all(lists)).flat();
+  async #requeueHalted(crawls: Crawl[]): Promise<void> {
+    await changeStates(this.#stores, crawls, ['paused', 'cancelled'], 'queued');
+    if (crawls.length) await this.dispatch();
   }
-
-  /** The keys of the URLs whose fate is a failure, or that one. */
-  async *failedKeys(fate?: string): AsyncIterable<string[]> {
-    for (const prefix of partitionsOf(this.#namespace)) {
-      for await (const pairs of scanHash(this.#redis, `${prefix}failed`)) {
-        const names = pairs.filter(([, found]) => !fate || found === fate).map(([name]) => name.split(/ (.*)/));
-        yield names.map(([host, field]) => keyOfField(host, field));
-      }
-    }
-  }
-
-  async tally(name: TallyName): Promise<{ urls: Tally; changes: number }> {
-    const prefixes = name.startsWith('host:')
-      ? [partitionOf(this.#namespace, name.slice('host:'.length))]
-      : partitionsOf(this.#namespace);
-    const hashes = await Promise.all(prefixes.map((prefix) => this.#redis.hgetall(`${prefix}tally:${name}`)));
-    const counts = hashes.map((hash) => Object.entries(hash).map(([field, count]) => [field, Number(count)]));
-    const { [CHANGES]: changes = 0, ...urls }: Tally & { changes?: number } = sumTallies(
-      counts.map(Object.fromEntries),
-    );
-    return { urls, changes };
-  }
-
-  /** Forgets the count of changes of a run that no crawl is in any more. */
-  async forgetRun(run: number): Promise<void> {
-    const prefixes = partitionsOf(this.#namespace);
-    await Promise.all(prefixes.map((prefix) => this.#redis.hdel(`${prefix}tally:run:${run}`, CHANGES)));
-  }
-
-  /** Gives the keys whose records another process changed meanwhile. */
-  async #tryUpdate(prefix: string, keys: string[], updates: Map<string, UrlUpdate[]>): Promise<string[]> {
-    const stored = await this.#readPacked(prefix, keys);
-    const effects = new Map<string, number>();
-    const written: string[] = [];
-    const writes: (string | number)[][] = [];
-    for (const [index, key] of keys.entries()) {
-      const before = stored[index] ? unpackRecord(key, stored[index]) : undefined;
-      const after = (updates.get(key) ?? []).reduce((record, { change }) => change(record), before);
-      const value = after === before ? stored[index] : after ? packRecord(key, after) : '';
-      if (value === stored[index]) continue;
-      const host = hostOf(key);
-      const effect = JSON.stringify(tallyChanges(host, before, after));
-      if (!effects.has(effect)) effects.set(effect, effects.size + 1);
-      const moves = [priorityOf, failureOf].map((of) => move(before && of(before), after && of(after)));
-      writes.push([host, fieldOfKey(key), stored[index], value, ...moves, effects.get(effect) ?? 0]);
-      written.push(key);
-    }
-    if (!writes.length) return [];
-    const conflicts = await swapRecords(this.#redis, prefix, JSON.stringify(writes), `[${[...effects.keys()]}]`);
-    return conflicts.map((index) => written[index]);
-  }
-
-  async #readPacked(prefix: string, keys: string[]): Promise<string[]> {
-    const places = keys.map((key) => [hostOf(key), fieldOfKey(key)]);
-    return (await readRecords(this.#redis, prefix, JSON.stringify(places))).split('\n');
-  }
-
-  async #eachChunk(
-    partitions: Map<string, string[]>,
-    act: (prefix: string, keys: string[]) => Promise<void>,
-  ): Promise<void> {
-    await Promise.all(
-      [...partitions].map(async ([prefix, keys]) => {
-        for (const chunk of chunksOf(keys, URLS_PER_SCRIPT)) await act(prefix, chunk);
-      }),
-    );
-  }
-
-  #partitionOf(key: string): string {
-    return partitionOf(this.#namespace, hostOf(key));
-  }
-}
-
-function failureOf(record: UrlRecord): string | undefined {
-  const fate = fateOf(record);
-  return kindOf(fate) === 'failed' ? fate : undefined;
-}
-
-/** For the script: '' leaves an entry as it is, and 'none' removes it. */
-function move(before: string | number | undefined, after: string | number | undefined): string {
-  return before === after ? '' : String(after ?? 'none');
 }

@@ -1,6 +1,6 @@
 import type { RedisClient } from '../redis/client.ts';
 import { script } from '../redis/script.ts';
-import type { Visit } from './url-record.ts';
+import type { Visit } from './model.ts';
 
 const KEEP_SECONDS = 90 * 86_400;
 
@@ -13,7 +13,7 @@ redis.call('SADD', prefix .. 'held', key)
 redis.call('EXPIRE', prefix .. 'held', ${KEEP_SECONDS})
 return 'yes'`);
 
-const settle = script<void>(`
+const release = script<void>(`
 for _, set in ipairs({ 'held', 'pages' }) do
   redis.call(ARGV[2], prefix .. set, ARGV[1])
   redis.call('EXPIRE', prefix .. set, ${KEEP_SECONDS})
@@ -34,8 +34,8 @@ export class PageBudget {
     return reserve(this.#redis, this.#prefixOf(visit), key, limit);
   }
 
-  settle(visit: Pick<Visit, 'crawl' | 'run'>, key: string, isPage: boolean): Promise<void> {
-    return settle(this.#redis, this.#prefixOf(visit), key, isPage ? 'SADD' : 'SREM');
+  release(visit: Pick<Visit, 'crawl' | 'run'>, key: string, isPage: boolean): Promise<void> {
+    return release(this.#redis, this.#prefixOf(visit), key, isPage ? 'SADD' : 'SREM');
   }
 
   async forget(visit: Pick<Visit, 'crawl' | 'run'>): Promise<void> {

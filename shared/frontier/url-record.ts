@@ -1,24 +1,8 @@
 import type { Fate } from '../messages/fate.ts';
 import type { RecordLocation } from '../messages/raw-record.ts';
+import type { Visit } from './model.ts';
+import { ROLES } from './model.ts';
 import { hostOf, pageIdOf } from './url-key.ts';
-
-/** `guess` is a place where a sitemap usually is, and `list` a sitemap that a seed's own index names. */
-export const ROLES = ['link', 'guess', 'sitemap', 'seed', 'list'] as const;
-export type Role = (typeof ROLES)[number];
-
-/** One crawl's dealings with one URL: as a page, or as a sitemap. It may have one of each. */
-export interface Visit {
-  crawl: string;
-  run: number;
-  /** What the crawl's scope covers, as `rootOf` gives it. */
-  root: string;
-  depth: number;
-  role: Role;
-  /** `done` stands for the URL's own fate. Any other than `queued` says why this crawl did not fetch it. */
-  state: Fate | 'done';
-  /** Whether the stored page's links were passed on under this crawl's present options. */
-  linked: boolean;
-}
 
 /** The response that the index holds for a URL. */
 export interface StoredPage {
@@ -63,7 +47,7 @@ export function idOfUrl(key: string, record: UrlRecord): string {
   return pageIdOf(record.url ?? key);
 }
 
-/** Whether the crawl wants the URL, as opposed to having met it and turned it down. */
+/** Whether the crawl wants the URL, as opposed to having found and refused it. */
 export function isWanted({ state }: Visit): boolean {
   return (
     state === 'queued' || state === 'done' || state === 'paused' || state === 'cancelled' || state === 'page-limit'
@@ -79,7 +63,7 @@ export function isForSitemap({ role }: Visit): boolean {
   return role !== 'link' && role !== 'seed';
 }
 
-/** Where the URL sends a reader, by its status or by a meta refresh. */
+/** Where the URL redirects to, by its status or by a meta refresh. */
 export function targetOf({ redirect, page }: UrlRecord): string | undefined {
   return page?.verdict === 'redirect' ? page.verdictDetail : redirect;
 }

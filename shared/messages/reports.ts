@@ -9,6 +9,12 @@ export type QueueName = (typeof QUEUE_NAMES)[number];
 export const STAGE_OF_QUEUE = { fetch: 'fetcher', clean: 'cleaner', tokenize: 'tokenizer', index: 'indexer' } as const;
 export type Stage = (typeof STAGE_OF_QUEUE)[QueueName];
 
+/** Which part of a list to give. */
+export interface Listing {
+  offset?: number;
+  limit?: number;
+}
+
 export interface QueueStatus {
   /** Jobs: hosts in `fetch`, batches in the others. */
   waiting: number;

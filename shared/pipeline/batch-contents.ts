@@ -1,6 +1,5 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { refuseNewerFormat } from '../errors/errors.ts';
-import type { Pipeline } from './pipeline.ts';
 
 const CONTENTS_FORMAT = 1;
 
@@ -12,18 +11,11 @@ export interface BatchContents {
   records: [id: string, version: number, length: number, links: number[]][];
 }
 
-export function contentsKey(index: string, batch: string): string {
-  return `${index}/contents/${batch}.json.gz`;
-}
-
 export function encodeContents(contents: BatchContents): Uint8Array {
   return gzipSync(JSON.stringify({ format: CONTENTS_FORMAT, ...contents }), { level: 1 });
 }
 
-export async function readContents({ objects, index }: Pipeline, batch: string): Promise<BatchContents | undefined> {
-  const key = contentsKey(index, batch);
-  const bytes = await objects.get(key);
-  if (!bytes) return undefined;
+export function decodeContents(key: string, bytes: Uint8Array): BatchContents {
   const contents: BatchContents & { format: number } = JSON.parse(gunzipSync(bytes).toString());
   refuseNewerFormat(key, contents.format, CONTENTS_FORMAT);
   return contents;

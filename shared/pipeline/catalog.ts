@@ -1,14 +1,19 @@
 import type { AnalysisSettings } from '../analysis/settings.ts';
 import type { SiteRule } from '../config/site-rules.ts';
 import { CrawldexError, refuseNewerFormat } from '../errors/errors.ts';
+import { IndexReader } from '../index-format/index-reader.ts';
+import type { IndexStore } from '../index-format/index-store.ts';
+import { openIndexStore } from '../index-format/index-store.ts';
 import type { ObjectStore } from '../objects/object-store.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { script } from '../redis/script.ts';
-import { controlPrefix, newObjectName } from './names.ts';
+import { controlPrefix, namespaceOf, newObjectName } from './names.ts';
 
 /** Of the keys in Redis, all but the index's own, which name theirs. */
 const CATALOG_FORMAT = 1;
 const SETTINGS_FORMAT = 1;
+const CHORE_CACHE_BYTES = 32 * 2 ** 20;
+const LOCK_MS = 10_000;
 
 /** All that decides what the index makes of a raw record. */
 export interface IndexSettings {
@@ -47,16 +52,16 @@ return 1`);
 
 /** Which generation of an index answers queries, and with what settings each was made. */
 export class Catalog {
+  readonly index: string;
   readonly #redis: RedisClient;
   readonly #objects: ObjectStore;
-  readonly #index: string;
   readonly #prefix: string;
   readonly #settings = new Map<string, IndexSettings>();
 
   constructor(redis: RedisClient, objects: ObjectStore, index: string) {
     this.#redis = redis;
     this.#objects = objects;
-    this.#index = index;
+    this.index = index;
     this.#prefix = controlPrefix(index);
   }
 
@@ -64,7 +69,7 @@ export class Catalog {
   async read(): Promise<Generations | undefined> {
     const { format, serving, building, lost } = await this.#redis.hgetall(`${this.#prefix}catalog`);
     if (!serving) return undefined;
-    refuseNewerFormat(`The index "${this.#index}" in Redis`, Number(format), CATALOG_FORMAT);
+    refuseNewerFormat(`The index "${this.index}" in Redis`, Number(format), CATALOG_FORMAT);
     return { serving, building, lost: lost === '1' };
   }
 
@@ -76,7 +81,7 @@ export class Catalog {
     if (!bytes) {
       const advice = 'use the object store that it was made with (--data, S3_ENDPOINT, S3_BUCKET)';
       throw new CrawldexError(
-        `Redis has the index "${this.#index}", but ${this.#objects.name} has no ${key}: ${advice}`,
+        `Redis has the index "${this.index}", but ${this.#objects.name} has no ${key}: ${advice}`,
       );
     }
     const { format, ...settings } = JSON.parse(bytes.toString()) as IndexSettings & { format: number };
@@ -85,15 +90,39 @@ export class Catalog {
     return settings;
   }
 
+  /** The keys of one generation of the index. */
+  async storeOf(generation: string): Promise<IndexStore> {
+    const { shards } = await this.settingsOf(generation);
+    return openIndexStore(this.#redis, `${namespaceOf(this.index)}:${generation}`, shards);
+  }
+
+  /** A reader with a small cache, for a chore that passes over a generation once. */
+  async readerOf(generation: string): Promise<IndexReader> {
+    return new IndexReader(await this.storeOf(generation), { cacheBytes: CHORE_CACHE_BYTES });
+  }
+
+  /** Runs a long chore unless another process is at it. This only saves work: the chore must be safe to run twice. */
+  async withLock(name: string, chore: () => Promise<void>): Promise<void> {
+    const key = `${this.#prefix}lock:${name}`;
+    if (!(await this.#redis.set(key, '', 'PX', LOCK_MS, 'NX'))) return;
+    const renewal = setInterval(() => this.#redis.pexpire(key, LOCK_MS).catch(() => {}), LOCK_MS / 3);
+    try {
+      await chore();
+    } finally {
+      clearInterval(renewal);
+      await this.#redis.del(key);
+    }
+  }
+
   /** The newest generation that the object store knows, if it holds anything to build an index from. */
   async findStored(): Promise<string | undefined> {
     let newest: string | undefined;
-    for await (const { key } of this.#objects.list(`${this.#index}/settings/`)) {
+    for await (const { key } of this.#objects.list(`${this.index}/settings/`)) {
       newest = /([\w-]+)\.json$/.exec(key)?.[1] ?? newest;
     }
     if (!newest) return undefined;
     for (const folder of ['raw', 'crawls']) {
-      for await (const _ of this.#objects.list(`${this.#index}/${folder}/`)) return newest;
+      for await (const _ of this.#objects.list(`${this.index}/${folder}/`)) return newest;
     }
     return undefined;
   }
@@ -138,6 +167,6 @@ export class Catalog {
   }
 
   #keyOf(generation: string): string {
-    return `${this.#index}/settings/${generation}.json`;
+    return `${this.index}/settings/${generation}.json`;
   }
 }

@@ -10,21 +10,26 @@ const OUTCOME_SECONDS = 7 * 86_400;
 export type BatchQueue = Exclude<QueueName, 'fetch'>;
 
 /** A stored batch on its way into one generation of the index. A job carries its name, and nothing else. */
-export interface Entry {
+export interface LedgerEntry {
   name: string;
   generation: string;
   batch: string;
   /** Whether it comes straight from the fetcher, so that its links are followed. A replay's are not. */
   follow: boolean;
+  /** Whether it was found in the object store, and not just handed in by a fetcher or a user. */
+  isReplay: boolean;
   records: number;
-  /** The runs that wait for it. */
+  /** The runs whose URLs it holds. */
   runs: number[];
+  /** The import that it is part of. */
+  importId?: string;
   queue: BatchQueue;
   /** Why it cannot go on. Such an entry waits for `retry`, and is not pending. */
   failure?: string;
 }
 
-export interface NewBatch extends Pick<Entry, 'batch' | 'records' | 'runs'> {
+export interface StoredBatch extends Pick<LedgerEntry, 'batch' | 'records' | 'importId'> {
+  runs?: number[];
   bytes: number;
   /** A replay is entered only where it is missing. A rewritten batch holds nothing that the serving index lacks. */
   origin: 'fetched' | 'given' | 'replayed' | 'rewritten';
@@ -59,8 +64,8 @@ if redis.call('HEXISTS', prefix .. 'ledger', ARGV[1]) == 0 then return end
 redis.call('HSET', prefix .. 'ledger', ARGV[1], ARGV[2])
 redis.call('HINCRBY', prefix .. 'counters', ARGV[3], ARGV[4])`);
 
-const settle = script<void>(`
-local name, generation, batch, records, added, replaced, deleted = unpack(ARGV, 1, 7)
+const complete = script<void>(`
+local name, generation, batch, records, added, replaced, deleted, importId = unpack(ARGV)
 local isFirst = redis.call('HEXISTS', prefix .. 'ledger', name) == 1
 local generations = redis.call('HMGET', prefix .. 'catalog', 'serving', 'building')
 if generation == generations[1] or generation == generations[2] then
@@ -71,8 +76,8 @@ if isFirst then redis.call('HINCRBY', prefix .. 'counters', 'index', records) en
 if generation ~= generations[1] then return end
 redis.call('HINCRBY', prefix .. 'counters', 'superseded', replaced + deleted)
 redis.call('HINCRBY', prefix .. 'counters', 'changed', added + replaced + deleted)
-for i = 8, #ARGV do
-  local outcome = prefix .. 'outcome:' .. ARGV[i]
+if importId ~= '' then
+  local outcome = prefix .. 'outcome:' .. importId
   redis.call('HINCRBY', outcome, 'added', added)
   redis.call('HINCRBY', outcome, 'replaced', replaced)
   redis.call('EXPIRE', outcome, ${OUTCOME_SECONDS})
@@ -100,41 +105,45 @@ export class Ledger {
   }
 
   /** Enters a batch that is stored already, for each generation. Undefined if Redis has no such index. */
-  async enter({ batch, bytes, origin, records, runs }: NewBatch): Promise<string[] | undefined> {
-    const rest = JSON.stringify({ records, runs, queue: 'clean' });
+  async enter({ batch, bytes, origin, records, runs = [], importId }: StoredBatch): Promise<string[] | undefined> {
+    const isReplay = origin === 'replayed' || origin === 'rewritten';
+    const rest = JSON.stringify({ records, runs, importId, isReplay, queue: 'clean' });
     return (await enter(this.#redis, this.#prefix, batch, bytes, origin, rest)) ?? undefined;
   }
 
-  async get(name: string): Promise<Entry | undefined> {
+  async get(name: string): Promise<LedgerEntry | undefined> {
     const json = await this.#redis.hget(`${this.#prefix}ledger`, name);
     return json ? entryOf(name, json) : undefined;
   }
 
-  async all(): Promise<Entry[]> {
+  async all(): Promise<LedgerEntry[]> {
     const hash = await this.#redis.hgetall(`${this.#prefix}ledger`);
     return Object.entries(hash).map(([name, json]) => entryOf(name, json));
   }
 
-  /** Notes where an entry is now, unless it is settled. `passed` records have left the queue that it was in. */
+  /** Records where an entry is now, unless it is complete. `passed` records have left the queue that it was in. */
   async update(
-    entry: Entry,
-    changes: Partial<Pick<Entry, 'queue' | 'records' | 'failure'>>,
+    entry: LedgerEntry,
+    changes: Partial<Pick<LedgerEntry, 'queue' | 'records' | 'failure'>>,
     passed = 0,
   ): Promise<void> {
-    const { records, runs, queue, failure } = { ...entry, ...changes };
-    const rest = JSON.stringify({ records, runs, queue, failure });
+    const { records, runs, importId, isReplay, queue, failure } = { ...entry, ...changes };
+    const rest = JSON.stringify({ records, runs, importId, isReplay, queue, failure });
     await advance(this.#redis, this.#prefix, entry.name, rest, entry.queue, passed);
   }
 
   /** Without counts, the entry ends with no commit. */
-  async settle(entry: Entry, { added = 0, replaced = 0, deleted = 0 }: Partial<CommitCounts> = {}): Promise<void> {
-    const { name, generation, batch, records, runs } = entry;
-    await settle(this.#redis, this.#prefix, name, generation, batch, records, added, replaced, deleted, ...runs);
+  async complete(
+    entry: LedgerEntry,
+    { added = 0, replaced = 0, deleted = 0 }: Partial<CommitCounts> = {},
+  ): Promise<void> {
+    const { name, generation, batch, records, importId = '' } = entry;
+    await complete(this.#redis, this.#prefix, name, generation, batch, records, added, replaced, deleted, importId);
   }
 
-  /** What the batches of a run did to the index. */
-  async outcomeOf(run: number): Promise<Omit<CommitCounts, 'deleted'>> {
-    const [added, replaced] = await this.#redis.hmget(`${this.#prefix}outcome:${run}`, 'added', 'replaced');
+  /** What the batches of an import did to the index. */
+  async outcomeOf(importId: string): Promise<Omit<CommitCounts, 'deleted'>> {
+    const [added, replaced] = await this.#redis.hmget(`${this.#prefix}outcome:${importId}`, 'added', 'replaced');
     return { added: Number(added), replaced: Number(replaced) };
   }
 
@@ -143,12 +152,16 @@ export class Ledger {
   }
 
   /** The size of each batch that was ever entered and is not collected. */
-  async batches(): Promise<Map<string, number>> {
+  async batchSizes(): Promise<Map<string, number>> {
     const sizes = new Map<string, number>();
     for await (const pairs of scanHash(this.#redis, `${this.#prefix}batches`)) {
       for (const [batch, bytes] of pairs) sizes.set(batch, Number(bytes));
     }
     return sizes;
+  }
+
+  async hasBatch(batch: string): Promise<boolean> {
+    return Boolean(await this.#redis.hexists(`${this.#prefix}batches`, batch));
   }
 
   forgetBatch(batch: string): Promise<void> {
@@ -170,7 +183,9 @@ export class Ledger {
   }
 }
 
-function entryOf(name: string, json: string): Entry {
+function entryOf(name: string, json: string): LedgerEntry {
   const [generation, batch, mark] = name.split('.');
-  return { name, generation, batch, follow: mark === 'new', ...JSON.parse(json) };
+  const stored = JSON.parse(json);
+  // In format 1, a replay is an entry with no run.
+  return { name, generation, batch, follow: mark === 'new', isReplay: !stored.runs.length, ...stored };
 }

@@ -8,7 +8,7 @@ import { page, until, useCrawler } from './crawler.ts';
 
 const crawler = useCrawler();
 const { serve } = crawler;
-const stateOf = async (seed: string) => (await crawler.crawldex.engine.crawlInfo(seed))?.state;
+const stateOf = async (seed: string) => (await crawler.crawldex.crawlInfo(seed))?.state;
 
 /** A site of 21 pages, whose first is being fetched until `release` is called. */
 async function heldSite() {
@@ -143,7 +143,7 @@ describe.concurrent('single URLs', () => {
     const crawldex = await crawler.open({ index: 'retry' });
     const site = await serve({ '/': page('home', '/shut', '/gone'), '/shut': { status: 403 } }, crawldex);
     await site.crawl();
-    expect(await crawldex.engine.brokenLinks()).toMatchObject([{ url: `${site.url}gone`, pages: [site.url] }]);
+    expect(await crawldex.brokenLinks()).toMatchObject([{ url: `${site.url}gone`, pages: [site.url] }]);
     site.change({ '/shut': page('open', '/more'), '/more': page('more') });
     expect(await crawldex.retry({ fate: 'http-error' })).toEqual({ retried: 1, failed: 1 });
     expect([await site.indexed(), site.countOf('/'), site.countOf('/gone')]).toEqual([['/', '/more', '/shut'], 1, 1]);

@@ -55,7 +55,7 @@ export function useCrawler() {
       /** The paths of its pages that can be found. */
       async indexed(): Promise<string[]> {
         const ids: string[] = [];
-        for (const segment of (await (await crawldex.engine.freshIndex()).reader.refresh()).segments) {
+        for (const segment of (await (await crawldex.freshIndex()).reader.refresh()).segments) {
           ids.push(...(await segment.ids()).filter((_, doc) => segment.live[doc]));
         }
         return own(ids);

@@ -52,9 +52,9 @@ describe.concurrent('a refresh', () => {
       crawldex,
     );
     await site.crawl();
-    const before = [await crawldex.engine.snapshotId(), (await crawldex.status()).rawBytes];
+    const before = [await crawldex.snapshotId(), (await crawldex.status()).rawBytes];
     expect(await site.crawl()).toMatchObject({ pages: 3, unchanged: 3 });
-    expect([await crawldex.engine.snapshotId(), (await crawldex.status()).rawBytes]).toEqual(before);
+    expect([await crawldex.snapshotId(), (await crawldex.status()).rawBytes]).toEqual(before);
     const last = (path: string) => site.requests.findLast((request) => request.path === path)?.headers;
     expect([last('/')?.['if-none-match'], last('/dated')?.['if-modified-since']]).toEqual(['W/"1"', DATE]);
     expect(await site.crawl({ force: true })).toMatchObject({ pages: 3, unchanged: 0 });
@@ -121,7 +121,7 @@ describe.concurrent('a refresh', () => {
       site.change({ '/': page(word) });
       await until(async () => (await site.find(word)).length > 0);
     }
-    const queue = await crawler.crawldex.engine.pipeline.queues.get('fetch');
+    const queue = await crawler.crawldex.stores.batches.queues.get('fetch');
     expect(await queue.getJobSchedulersCount()).toBe(1);
     await site.crawl();
     await until(async () => (await queue.getJobSchedulersCount()) === 0);

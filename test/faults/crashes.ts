@@ -6,16 +6,16 @@ export type Stage = (typeof STAGES)[number];
 
 /** Every write that a stage makes for a batch. */
 const WRITES: Record<Stage, string[]> = {
-  fetcher: ['FolderStore.put.raw', 'Ledger.enter', 'Frontier.update', 'Queues.addBatches'],
+  fetcher: ['FolderStore.put.raw', 'Ledger.enter', 'UrlStore.update', 'Queues.addBatches'],
   cleaner: [
-    'Frontier.update',
+    'UrlStore.update',
     'FolderStore.put.contents',
     'FolderStore.put.text',
     'Ledger.update',
     'Queues.addBatches',
   ],
   tokenizer: ['FolderStore.put.segments', 'Ledger.update', 'Queues.addBatches'],
-  indexer: ['IndexWriter.commit', 'Ledger.settle', 'FolderStore.delete.work'],
+  indexer: ['IndexWriter.commit', 'Ledger.complete', 'FolderStore.delete.work'],
 };
 
 export const CRASH_POINTS = STAGES.flatMap((stage) =>

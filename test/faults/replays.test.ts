@@ -34,7 +34,7 @@ test('old batches that arrive again, twice each, undo no change and no delete', 
   await crawldex.delete({ ids: [`${trial.site.origin}/7`] });
   const expected = await picture(crawldex);
 
-  const { objects, ledger, queues } = crawldex.engine.pipeline;
+  const { objects, ledger, queues } = crawldex.stores.batches;
   for (const [place, bytes] of old.entries()) {
     await objects.put(`${trial.index}/raw/late${place}.warc.gz`, bytes);
     const entries = await ledger.enter({
@@ -56,7 +56,7 @@ test('batches whose jobs are lost are queued again', async () => {
   await crawldex.work(['fetcher', 'cleaner']);
   const crawl = crawldex.seedAndWait(trial.site.url, FAST);
   await waitUntil(async () => (await crawldex.status()).queues.tokenize.backlog >= 40, 'the pages to be cleaned');
-  await (await crawldex.engine.pipeline.queues.get('tokenize')).drain();
+  await (await crawldex.stores.batches.queues.get('tokenize')).drain();
   await crawldex.work();
   await crawl;
   expect(await trial.outcome()).toEqual(whole(await trial.undisturbed()));
@@ -161,7 +161,7 @@ test('verify names a damaged or missing raw batch, and reindex keeps the old ind
 
 test('a damaged index gives an error and no hits, verify names it, and reindex mends it', async () => {
   await trial.crawlOnce();
-  const { generation } = await (await trial.open()).engine.freshIndex();
+  const { generation } = await (await trial.open()).freshIndex();
   const keys = await client.keys(`crawldex:${trial.index}:${generation}:*seg*`);
   expect(keys.length).toBeGreaterThan(0);
   for (const [field, value] of Object.entries(await client.hgetallBuffer(keys[0]))) {
@@ -199,7 +199,7 @@ test('a document that hangs the tokenizer is set aside, and the rest of its batc
 test('many that make the index at once make one, and none takes it for lost', async () => {
   const lines = [];
   const crawldex = await trial.open({ log: { info: (line) => lines.push(line), warn: (line) => lines.push(line) } });
-  const { objects } = crawldex.engine.pipeline;
+  const { objects } = crawldex.stores.batches;
   const list = objects.list.bind(objects);
   let calls = 0;
   // All but the first look at the object store only after the first has stored its document.
@@ -207,7 +207,7 @@ test('many that make the index at once make one, and none takes it for lost', as
     if (calls++) await waitUntil(() => rawFiles().length, 'the first document');
     yield* list(prefix);
   };
-  await Promise.all(['a', 'b', 'c'].map((id) => crawldex.engine.queueDocuments([{ id, text: 'harbour' }])));
+  await Promise.all(['a', 'b', 'c'].map((id) => crawldex.queueDocuments([{ id, text: 'harbour' }])));
   expect(lines).toEqual([]);
   expect(await crawldex.status()).toMatchObject({ pending: 3, reindexing: false });
 });

@@ -42,7 +42,7 @@ describe.skipIf(await lacksRedisProgram())('a Redis Cluster', () => {
     onTestFinished(async () => void (await Promise.all(sites.map((site) => site.stop()))));
     const crawldex = await trial.open();
     await crawldex.crawl([trial.site.url, ...sites.map(({ url }) => url)], FAST);
-    const { generation } = await crawldex.engine.freshIndex();
+    const { generation } = await crawldex.freshIndex();
     const client = new Cluster([cluster.url]);
     onTestFinished(() => client.disconnect());
     await client.ping();
@@ -58,7 +58,7 @@ describe.skipIf(await lacksRedisProgram())('a Redis Cluster', () => {
 
   test.each(['{queues}', '{control}', '{frontier0}'])('loses the master of %s during a crawl', LONG, async (key) => {
     const { cluster, trial } = await setUp({ size: 400, pageMs: 40 });
-    await (await trial.open()).engine.prepareToWrite();
+    await (await trial.open()).ensureIndex();
     const crawl = trial.run(['crawl', trial.site.url, ...FAST_FLAGS]);
     await waitUntil(() => trial.site.requests.length > 100, 'the crawl to be under way');
     // The master's last writes reach its replica first. docs/operations.md says what happens to those that do not.

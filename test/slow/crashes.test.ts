@@ -26,12 +26,12 @@ describe.each([
 
 test.concurrent.for([
   ['crawl', 'CrawlStore.save after'],
-  ['crawl', 'Frontier.update after'],
+  ['crawl', 'UrlStore.update after'],
   ['crawl', 'Queues.addHosts before'],
   ['crawl', 'Ledger.forgetBatch before'],
   ['crawl', 'Ledger.forgetBatch after'],
   ['reindex', 'Catalog.startBuilding after'],
-  ['reindex', 'Ledger.settle before'],
+  ['reindex', 'Ledger.complete before'],
   ['reindex', 'Catalog.switchTo before'],
   ['reindex', 'Catalog.switchTo after'],
 ])('%s is killed at %s, and run again', LONG, async ([command, point], { expect, onTestFinished }) => {

@@ -84,7 +84,7 @@ describe.skipIf(await lacksRedisProgram())('Redis', () => {
     onTestFinished(trial.stop);
     await crawlThrough(trial, async () => {
       const watcher = await trial.open();
-      const pid = /process_id:(\d+)/.exec(await watcher.engine.redis.info('server'))?.[1];
+      const pid = /process_id:(\d+)/.exec(await watcher.redis.info('server'))?.[1];
       await watcher.close();
       process.kill(Number(pid), 'SIGKILL');
     });
@@ -159,7 +159,7 @@ describe('S3', async () => {
     const crawldex = await trial.open();
     for (let from = 0; from < 1050; from += 10) {
       const ids = Array.from({ length: 10 }, (_, place) => `d${from + place}`);
-      await Promise.all(ids.map((id) => crawldex.engine.queueDocuments([{ id, text: 'harbour', lang: 'en' }])));
+      await Promise.all(ids.map((id) => crawldex.queueDocuments([{ id, text: 'harbour', lang: 'en' }])));
     }
     const client = new Redis(peace.url);
     await client.del(await client.keys(`crawldex:${trial.index}:*`));

@@ -46,14 +46,14 @@ server.closeAllConnections();
 server.close();
 
 const crawldex = await Crawldex.open({ data });
-await crawldex.engine.queueDocuments([{ id: 'uncommitted', text: 'A latecomer in the ledger' }]);
+await crawldex.queueDocuments([{ id: 'uncommitted', text: 'A latecomer in the ledger' }]);
 const documents = [];
 for await (const document of crawldex.documents()) documents.push(document);
 const hits = {};
 for (const query of QUERIES)
   hits[query] = (await crawldex.search(query, { match: 'all', rank: 'none', limit: 50 })).hits.map(({ id }) => id);
 
-const { redis } = crawldex.engine;
+const { redis } = crawldex;
 const READS = {
   string: ['GET'],
   hash: ['HGETALL'],

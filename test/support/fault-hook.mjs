@@ -10,8 +10,8 @@ const MODULES = {
   Ledger: 'shared/pipeline/ledger.js',
   Queues: 'shared/pipeline/queues.js',
   Catalog: 'shared/pipeline/catalog.js',
-  Frontier: 'shared/frontier/frontier.js',
-  CrawlStore: 'shared/crawls/crawl-store.js',
+  UrlStore: 'shared/frontier/url-store.js',
+  CrawlStore: 'shared/frontier/crawl-store.js',
   IndexWriter: 'services/indexer/index-writer.js',
 };
 

@@ -47,7 +47,7 @@ export function defineCrawls(program: Command): void {
     command.action((names: string[]) =>
       withCrawldex(command, async ({ crawldex, flags }) => {
         for (const name of names) {
-          if (!(await crawldex.engine.crawlInfo(name))) {
+          if (!(await crawldex.crawlInfo(name))) {
             throw new UsageError(`There is no crawl of ${name}: "crawldex crawls${sameIndex(flags)}" lists them`);
           }
         }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
-import type { ExportOptions } from '../../app/operations/exporting.ts';
+import type { ExportOptions } from '../../files/export-index.ts';
 import { IMPORT_FORMATS, type ImportOptions } from '../../files/import-types.ts';
 import { oneOf } from '../flags.ts';
 import { progressLine } from '../progress.ts';

@@ -57,9 +57,11 @@ async function report(command: Command, file: string | undefined, flags: ReportF
   }
 
   if (file !== undefined) return finish(await countLogFile(file, options));
-  await withCrawldex(command, async ({ crawldex: { engine } }) => {
+  await withCrawldex(command, async ({ crawldex }) => {
     const { QueryLog } = await import('../../../shared/query-log/query-log.ts');
-    const log = new QueryLog(engine.redis, engine.namespace, { retentionDays: engine.config.server.queryLogDays });
+    const log = new QueryLog(crawldex.redis, crawldex.namespace, {
+      retentionDays: crawldex.config.server.queryLogDays,
+    });
     await finish(await countQueryLog(log, options));
   });
 }

@@ -98,8 +98,8 @@ async function runQueries({ crawldex, flags }: Session, path: string, options: S
 
 async function search({ crawldex, flags }: Session, query: string, options: SearchOptions): Promise<void> {
   const result = await crawldex.search(query === '-' ? await readQuery() : query, options);
-  if (!result.total && !(await (await crawldex.engine.freshIndex()).reader.snapshot()).documentCount) {
-    const { index, data, redis } = crawldex.engine.config;
+  if (!result.total && !(await crawldex.documentCount())) {
+    const { index, data, redis } = crawldex.config;
     say(
       `The index "${index}"${redis ? '' : ` in ${data}`} is empty: "crawldex crawl URL${sameIndex(flags)}" fills it.`,
     );

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Engine } from '../../app/engine.ts';
+import type { Crawldex } from '../../app/crawldex.ts';
 import type { RunningServer, ServerOptions } from '../../server/start-server.ts';
 import { type CommonFlags, type CrawlFlags, wholeNumber, withCrawlFlags, withUserAgent } from '../flags.ts';
 import { runService } from '../run-service.ts';
@@ -31,18 +31,18 @@ export function defineServe(program: Command): void {
     const common = command.optsWithGlobals<CommonFlags>();
     const { force, ...crawlOptions } = crawlOptionsOf(flags);
     // Wrong options are refused before anything starts.
-    (await import('../../../shared/config/crawl-options.ts')).settleCrawlOptions(crawlOptions);
+    (await import('../../../shared/config/crawl-options.ts')).resolveCrawlOptions(crawlOptions);
 
     await runService(command, 'server', {
-      listen: (engine) =>
-        listen(engine, { host: flags.host, port: flags.port, indexFlags: sameIndex(common) }, flags.processes),
+      listen: (crawldex) =>
+        listen(crawldex, { host: flags.host, port: flags.port, indexFlags: sameIndex(common) }, flags.processes),
       withPipeline: flags.workers,
-      async begin(engine, server) {
+      async begin(crawldex, server) {
         await announce(server, common);
         if (seeds) {
-          const { count: started } = await engine.submit(seeds, { ...crawlOptions, force });
-          engine.log.info(`Queued ${count(started, 'crawl')}. Pages are searchable as they come in.`);
-        } else if (!common.json && (await isEmpty(engine))) {
+          const { count: started } = await crawldex.seed(seeds, { ...crawlOptions, force });
+          crawldex.log.info(`Queued ${count(started, 'crawl')}. Pages are searchable as they come in.`);
+        } else if (!common.json && (await isEmpty(crawldex))) {
           await print(
             '',
             `The index is empty. Add a URL in the dashboard, or run: crawldex seed URL${sameIndex(common)}`,
@@ -53,9 +53,9 @@ export function defineServe(program: Command): void {
   });
 }
 
-async function listen(engine: Engine, options: ServerOptions, processes = 1): Promise<RunningServer> {
-  if (processes === 1) return (await import('../../server/start-server.ts')).startServer(engine, options);
-  return (await import('../../server/server-processes.ts')).startServerProcesses(engine, options, processes);
+async function listen(crawldex: Crawldex, options: ServerOptions, processes = 1): Promise<RunningServer> {
+  if (processes === 1) return (await import('../../server/start-server.ts')).startServer(crawldex, options);
+  return (await import('../server-processes.ts')).startServerProcesses(crawldex, options, processes);
 }
 
 function announce({ url, adminToken, tokenWasMade }: RunningServer, { json }: CommonFlags): Promise<void> {
@@ -67,7 +67,7 @@ function announce({ url, adminToken, tokenWasMade }: RunningServer, { json }: Co
   );
 }
 
-async function isEmpty(engine: Engine): Promise<boolean> {
-  const { documents, pending, crawls } = await engine.status();
+async function isEmpty(crawldex: Crawldex): Promise<boolean> {
+  const { documents, pending, crawls } = await crawldex.status();
   return documents + pending + crawls === 0;
 }

@@ -17,13 +17,13 @@ export function defineWorker(program: Command): void {
       if (host !== undefined && port === undefined) throw new UsageError('--host needs --metrics-port');
       if (stage === 'graph') return workOnGraphs(command);
       await runService(command, stage, {
-        async listen(engine) {
+        async listen(crawldex) {
           if (port === undefined) return undefined;
-          return (await import('../../server/worker-server.ts')).startWorkerServer(engine, { host, port });
+          return (await import('../../server/worker-server.ts')).startWorkerServer(crawldex, { host, port });
         },
-        async begin(engine, server) {
-          await engine.startWorkers([stage]);
-          engine.log.info(`The ${stage} is running${server ? `, with metrics at ${server.url}/metrics` : ''}`);
+        async begin(crawldex, server) {
+          await crawldex.work([stage]);
+          crawldex.log.info(`The ${stage} is running${server ? `, with metrics at ${server.url}/metrics` : ''}`);
         },
       });
     },

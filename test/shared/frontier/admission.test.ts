@@ -1,22 +1,21 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { settleCrawlOptions } from '../../../shared/config/crawl-options.ts';
-import { admission, type Sighting } from '../../../shared/frontier/admission.ts';
+import { resolveCrawlOptions } from '../../../shared/config/crawl-options.ts';
+import { admission, type DiscoveredUrl } from '../../../shared/frontier/admission.ts';
+import { ROLES, type Visit } from '../../../shared/frontier/model.ts';
 import { CHANGES, tallyChanges } from '../../../shared/frontier/tallies.ts';
 import {
   isForSitemap,
   isWanted,
   packRecord,
   priorityOf,
-  ROLES,
   type UrlRecord,
   unpackRecord,
-  type Visit,
 } from '../../../shared/frontier/url-record.ts';
 
 const URL = 'https://example.org/a';
 const SEEDED = { seed: 1, numRuns: 2000 };
-const settings = settleCrawlOptions({ depth: 9 });
+const settings = resolveCrawlOptions({ depth: 9 });
 const visits: fc.Arbitrary<Visit> = fc.record(
   {
     crawl: fc.constantFrom('one', 'two', 'three'),
@@ -31,7 +30,7 @@ const visits: fc.Arbitrary<Visit> = fc.record(
 );
 const histories = fc.array(visits, { minLength: 1, maxLength: 8 });
 
-function admit(record: UrlRecord | undefined, visit: Visit, more: Partial<Sighting> = {}): UrlRecord {
+function admit(record: UrlRecord | undefined, visit: Visit, more: Partial<DiscoveredUrl> = {}): UrlRecord {
   return admission({ url: URL, from: 'https://example.org/', visit, settings, ...more }).change(record) as UrlRecord;
 }
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { settleCrawlOptions } from '../../../shared/config/crawl-options.ts';
+import { resolveCrawlOptions } from '../../../shared/config/crawl-options.ts';
 import { fieldOfKey, keyOfField } from '../../../shared/frontier/partitions.ts';
 import { foldersOver, isUnderRoot, refusalOf, rootOf } from '../../../shared/frontier/scope.ts';
 import { parseSeed } from '../../../shared/frontier/seed-url.ts';
@@ -73,7 +73,7 @@ describe('scope', () => {
     ['domain', 'https://notexample.org/', false],
     ['web', 'https://example.net/', true],
   ] as const)('%s around /docs/a, for %s: %s', (scope, url, isIn) => {
-    expect(refusalOf(url, rootOf(`${SITE}/docs/a?x=/y/`, scope), settleCrawlOptions())).toBe(
+    expect(refusalOf(url, rootOf(`${SITE}/docs/a?x=/y/`, scope), resolveCrawlOptions())).toBe(
       isIn ? undefined : 'out-of-scope',
     );
   });

@@ -1,0 +1,11 @@
+// What `Crawldex` loads on first use, since a search needs none of it.
+export { queueDeletions } from '../crawls/delete-documents.ts';
+export { actOnCrawl, findCrawl, parseSeeds } from '../crawls/manage.ts';
+export { requeueFailures } from '../crawls/retry.ts';
+export { describeCrawl, listCrawls, listFailures, listHosts, readStatus } from '../crawls/status.ts';
+export { summarize } from '../crawls/summary.ts';
+export { explainUrl } from '../crawls/why.ts';
+export { findBrokenLinks, linksOfIndex } from '../insights/index-links.ts';
+export { compactIfDue } from '../maintenance/compact.ts';
+export { dropRetired, ensureIndex, prepareToWrite, startRebuild, waitForRebuild } from '../maintenance/generations.ts';
+export { verifyStores } from '../maintenance/verify.ts';

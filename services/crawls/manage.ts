@@ -1,0 +1,45 @@
+import { UsageError } from '../../shared/errors/errors.ts';
+import { crawlIdOf } from '../../shared/frontier/crawl-store.ts';
+import type { Frontier } from '../../shared/frontier/frontier.ts';
+import type { Crawl } from '../../shared/frontier/model.ts';
+import { parseSeed } from '../../shared/frontier/seed-url.ts';
+
+export type Seeds = string | URL | Iterable<string | URL> | AsyncIterable<string | URL>;
+export type CrawlAction = 'pause' | 'resume' | 'refresh' | 'cancel' | 'delete';
+
+/** A list is checked whole before any of it is queued. A stream is checked as it comes. */
+export function parseSeeds(seeds: Seeds): Iterable<string> | AsyncIterable<string> {
+  const parse = (seed: string | URL): string => parseSeed(String(seed)).href;
+  if (typeof seeds === 'string' || seeds instanceof URL) return [parse(seeds)];
+  if (Symbol.iterator in seeds) return Array.from(seeds, parse);
+  return (async function* () {
+    for await (const seed of seeds) yield parse(seed);
+  })();
+}
+
+export async function findCrawl({ crawls }: Frontier, idOrSeed: string): Promise<Crawl | undefined> {
+  const id = /^[\da-f]{16}$/.test(idOrSeed) ? idOrSeed : crawlIdOf(parseSeed(idOrSeed).href);
+  return (await crawls.get([id])).get(id);
+}
+
+/** It only queues work, and waits for none. */
+export async function actOnCrawl(frontier: Frontier, idOrSeed: string, action: CrawlAction): Promise<void> {
+  const crawl = await findCrawl(frontier, idOrSeed);
+  const run = crawl && (await frontier.crawls.run(crawl.run));
+  if (!crawl || !run) throw new UsageError(`There is no crawl of ${idOrSeed}: "crawldex crawls" lists them`);
+  switch (action) {
+    case 'pause':
+      return frontier.halt(crawl, 'paused');
+    case 'cancel':
+      return frontier.halt(crawl, 'cancelled');
+    case 'delete':
+      return frontier.halt(crawl, 'deleted');
+    case 'resume':
+      return frontier.resume(crawl, run);
+    case 'refresh':
+      await frontier.seed([crawl.seed], { settings: run.settings, schedule: run.schedule });
+      return;
+    default:
+      throw new UsageError(`"${action}" is not something to do with a crawl`);
+  }
+}

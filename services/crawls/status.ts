@@ -1,0 +1,155 @@
+import type { Frontier } from '../../shared/frontier/frontier.ts';
+import type { Crawl } from '../../shared/frontier/model.ts';
+import { rootOf } from '../../shared/frontier/scope.ts';
+import { fateOf } from '../../shared/frontier/url-record.ts';
+import type { IndexReader } from '../../shared/index-format/index-reader.ts';
+import { countKind, type Fate } from '../../shared/messages/fate.ts';
+import type {
+  CrawlInfo,
+  Failure,
+  HostInfo,
+  Listing,
+  QueueName,
+  QueueStatus,
+  Status,
+} from '../../shared/messages/reports.ts';
+import type { Catalog } from '../../shared/pipeline/catalog.ts';
+import type { LedgerEntry } from '../../shared/pipeline/ledger.ts';
+import type { CrawlStores } from './stores.ts';
+
+export async function readStatus(
+  { frontier, batches, catalog }: CrawlStores & { catalog: Catalog },
+  reader: IndexReader,
+): Promise<Status> {
+  const { ledger, deadLetters, queues } = batches;
+  // In the order that work moves, and the frontier again for what has moved back, so that none is missed in between.
+  const first = await frontier.urls.tally('all');
+  const entries = await ledger.all();
+  const { urls } = await frontier.urls.tally('all');
+  const [sizes, counters, setAside, crawlCount, generations] = await Promise.all([
+    reader.sizes(),
+    ledger.counters(),
+    deadLetters.all(),
+    frontier.crawls.count(),
+    catalog.read(),
+  ]);
+  const sum = (some: LedgerEntry[]): number => some.reduce((total, { records }) => total + records, 0);
+  const queued = urls.queued ?? (entries.length ? 0 : (first.urls.queued ?? 0));
+  const describe = async (name: QueueName): Promise<QueueStatus> => {
+    const { waiting = 0, active = 0 } = await (await queues.get(name)).getJobCounts('waiting', 'active');
+    const own = entries.filter(({ queue }) => queue === name);
+    const unreadable = urls.unreadable ?? 0;
+    const failedUrls = name === 'fetch' ? countKind(urls, 'failed') - unreadable : name === 'clean' ? unreadable : 0;
+    return {
+      waiting,
+      active,
+      backlog: name === 'fetch' ? queued : sum(own.filter(({ failure }) => !failure)),
+      done: counters[name],
+      failed:
+        failedUrls + sum(own.filter(({ failure }) => failure)) + setAside.filter(({ queue }) => queue === name).length,
+      workers: await queues.countWorkers(name),
+    };
+  };
+  const stages = await Promise.all([describe('fetch'), describe('clean'), describe('tokenize'), describe('index')]);
+  const [fetch, clean, tokenize, index] = stages;
+  return {
+    documents: sizes.documents,
+    copies: sizes.copies,
+    pending: stages.reduce((total, { backlog }) => total + backlog, 0),
+    failed: stages.reduce((total, { failed }) => total + failed, 0),
+    indexBytes: sizes.indexBytes,
+    storedBytes: sizes.storedBytes,
+    rawBytes: counters.rawBytes,
+    segments: sizes.segments,
+    crawls: crawlCount,
+    reindexing: generations?.building !== undefined,
+    urls,
+    queues: { fetch, clean, tokenize, index },
+  };
+}
+
+export async function listCrawls(
+  { frontier, batches }: CrawlStores,
+  { offset = 0, limit = 100 }: Listing,
+): Promise<{ total: number; crawls: CrawlInfo[] }> {
+  const latestFirst = (a: Crawl, b: Crawl): number => b.run - a.run || (a.seed < b.seed ? -1 : 1);
+  let kept: Crawl[] = [];
+  for await (const crawl of frontier.crawls.all()) {
+    if (kept.push(crawl) > 2 * (offset + limit) + 10_000) kept = kept.sort(latestFirst).slice(0, offset + limit);
+  }
+  const entries = await batches.ledger.all();
+  const page = kept.sort(latestFirst).slice(offset, offset + limit);
+  const crawls = await Promise.all(page.map((crawl) => describeCrawl(frontier, crawl, entries)));
+  return { total: await frontier.crawls.count(), crawls };
+}
+
+export async function describeCrawl(
+  { crawls, urls: store }: Frontier,
+  crawl: Crawl,
+  entries: LedgerEntry[],
+): Promise<CrawlInfo> {
+  const { id, seed, landing = seed, halted } = crawl;
+  const [run, { urls }, isOpen] = await Promise.all([
+    crawls.run(crawl.run),
+    store.tally(`crawl:${id}`),
+    crawls.isOpen(crawl.run),
+  ]);
+  const isRunning = isOpen || urls.queued || entries.some(({ runs, failure }) => !failure && runs.includes(crawl.run));
+  return {
+    id,
+    seed,
+    root: rootOf(landing, run?.settings.scope ?? 'folder'),
+    options: run?.settings ?? {},
+    state: halted ?? (isRunning ? 'running' : 'finished'),
+    startedAt: new Date(run?.startedAtMs ?? 0).toISOString(),
+    pages: countKind(urls, 'page'),
+    queued: (urls.queued ?? 0) + (urls.paused ?? 0),
+    failed: countKind(urls, 'failed'),
+    urls,
+  };
+}
+
+export async function listHosts(
+  frontier: Frontier,
+  { offset = 0, limit = 100 }: Listing,
+): Promise<{ total: number; hosts: HostInfo[] }> {
+  const names = await frontier.urls.hosts();
+  const page = names.slice(offset, offset + limit).map(async (host) => {
+    const [{ urls }, { responseMs, notBefore }] = await Promise.all([
+      frontier.urls.tally(`host:${host}`),
+      frontier.hosts.throttleOf(host),
+    ]);
+    const waitingUntil = notBefore > Date.now() + 1000 ? new Date(notBefore).toISOString() : null;
+    return {
+      host,
+      pages: countKind(urls, 'page'),
+      queued: urls.queued ?? 0,
+      failed: countKind(urls, 'failed'),
+      responseMs,
+      waitingUntil,
+    };
+  });
+  return { total: names.length, hosts: await Promise.all(page) };
+}
+
+export async function listFailures(
+  { frontier, batches: { ledger, deadLetters } }: CrawlStores,
+  fate: Fate | undefined,
+  limit: number,
+): Promise<Failure[]> {
+  const failures: Failure[] = [];
+  if (!fate || fate === 'unreadable') {
+    const unreadable = (id: string, detail: string): Failure => ({ id, fate: 'unreadable', detail, linkedFrom: null });
+    for (const { batch, failure } of await ledger.all())
+      if (failure) failures.push(unreadable(`batch ${batch}`, failure));
+    for (const { id, reason } of await deadLetters.all()) failures.push(unreadable(id, reason));
+  }
+  for await (const keys of frontier.urls.failedKeys(fate)) {
+    if (failures.length >= limit) break;
+    for (const [key, record] of await frontier.urls.read(keys)) {
+      const detail = (fateOf(record) === 'unreadable' ? record.page?.verdictDetail : record.detail) ?? '';
+      failures.push({ id: record.url ?? key, fate: fateOf(record), detail, linkedFrom: record.from ?? null });
+    }
+  }
+  return failures.slice(0, limit).sort((a, b) => (a.fate + a.id < b.fate + b.id ? -1 : 1));
+}

@@ -1,0 +1,88 @@
+import { messageOf } from '../../shared/errors/errors.ts';
+import type { IndexReader } from '../../shared/index-format/index-reader.ts';
+import { documentIdOf } from '../../shared/messages/raw-record.ts';
+import { decodeBatch } from '../../shared/warc/raw-batch.ts';
+import type { MaintenanceStores } from './stores.ts';
+
+const REINDEX = 'Run "crawldex reindex".';
+const REFETCH =
+  'Restore it from a backup. Without one, remove it, fetch or import its pages again ("crawldex crawl --force"), and run "crawldex reindex".';
+
+export interface Damage {
+  problem: string;
+  remedy: string;
+}
+
+export interface Verification {
+  ok: boolean;
+  /** How much was read. */
+  batches: number;
+  records: number;
+  damage: Damage[];
+}
+
+/** Reads every raw record and every block of the index, and holds the two against each other. */
+export async function verifyStores(
+  { catalog, batches: store }: MaintenanceStores,
+  reader: IndexReader,
+): Promise<Verification> {
+  const { ledger, objects, deadLetters } = store;
+  const generations = await catalog.read();
+  const damage: Damage[] = (await reader.verify()).map((problem) => ({ problem, remedy: REINDEX }));
+  const isReadable = !damage.length;
+  if (generations ? generations.lost : await catalog.findStored()) {
+    damage.push({
+      problem: `Redis does not have the index "${catalog.index}", though its pages are stored`,
+      remedy: REINDEX,
+    });
+  }
+  // What is committed and indexed before the listing must be in the listing, however much work goes on meanwhile.
+  const unbacked = new Set<string>();
+  if (isReadable) for await (const id of reader.ids()) unbacked.add(id);
+  const committed = generations ? await ledger.committed(generations.serving) : new Set<string>();
+  const unlisted = await ledger.batchSizes();
+  const setAside = new Set((await deadLetters.all()).map(({ id }) => id));
+  let [batches, records] = [0, 0];
+  for await (const { batch } of store.list()) {
+    const key = store.rawKey(batch);
+    const bytes = await store.readRaw(batch);
+    if (!bytes) continue;
+    batches++;
+    const stored: { id: string; version: number }[] = [];
+    try {
+      for (const { record } of decodeBatch(bytes)) {
+        records++;
+        unbacked.delete(documentIdOf(record));
+        const isChange = record.kind !== 'revisit' && (record.kind !== 'response' || record.status < 300);
+        if (isChange && !setAside.has(documentIdOf(record)))
+          stored.push({ id: documentIdOf(record), version: record.version });
+      }
+      if (bytes.length < (unlisted.get(batch) ?? 0)) damage.push({ problem: `${key} is cut short`, remedy: REFETCH });
+    } catch (error) {
+      damage.push({ problem: `${key}: ${messageOf(error)}`, remedy: REFETCH });
+    }
+    unlisted.delete(batch);
+    const newest = isReadable && committed.has(batch) ? await reader.versions(stored.map(({ id }) => id)) : undefined;
+    const missing = newest ? stored.filter(({ version }, place) => (newest[place] ?? 0) < version) : [];
+    if (missing.length) {
+      damage.push({
+        problem: `The index lacks ${missing.length} records of ${key}, such as ${missing[0].id}`,
+        remedy: REINDEX,
+      });
+    }
+  }
+  const stillKnown = await ledger.batchSizes();
+  const gone = [...unlisted.keys()].filter((batch) => stillKnown.has(batch));
+  for (const batch of gone)
+    damage.push({ problem: `The raw batch ${batch} is missing from ${objects.name}`, remedy: REFETCH });
+  const wasCompacted = gone.length < unlisted.size;
+  if (unbacked.size && !wasCompacted) {
+    const problem = `${unbacked.size} documents have no readable raw record, such as ${[...unbacked][0]}`;
+    damage.push({ problem, remedy: 'A reindex would lose them: first fetch or import them again, or keep an export.' });
+  }
+  for (const { batch, failure } of await ledger.all()) {
+    if (failure)
+      damage.push({ problem: `The batch ${batch} is not indexed: ${failure}`, remedy: 'Run "crawldex retry".' });
+  }
+  return { ok: !damage.length, batches, records, damage };
+}

@@ -1,0 +1,15 @@
+import type { Config } from '../../shared/config/config.ts';
+import type { RedisClient } from '../../shared/redis/client.ts';
+import type { Log } from '../../shared/runtime/log.ts';
+import type { Dashboard } from '../dashboard/dashboard.ts';
+import type { Searchable } from '../search/http/search-site.ts';
+
+/** What the server asks of an open index. `Crawldex` provides it. */
+export type ServedIndex = Dashboard['operator'] &
+  Searchable & {
+    config: Config;
+    log: Log;
+    redis: RedisClient;
+    /** What the index's keys in Redis start with. */
+    namespace: string;
+  };

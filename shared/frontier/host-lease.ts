@@ -1,0 +1,113 @@
+import type { FetchTask, Outcome, PendingVisit } from './fetch-task.ts';
+import type { HostState } from './host-store.ts';
+import type { Visit } from './model.ts';
+import type { FrontierStores } from './stores.ts';
+
+const MAX_TASKS_READ = 200;
+/** Tasks are read again after this, so that a pause or a nearer URL takes effect soon. */
+const FRESH_MS = 1000;
+const WAIT_FOR_PLACE_MS = 300;
+
+/** One fetcher's sole right to a host. It hands out the host's due URLs, each once until its result is reported. */
+export class HostLease {
+  readonly host: string;
+  /** As the last holder left it. */
+  readonly state: HostState;
+  readonly #stores: FrontierStores;
+  readonly #owner: string;
+  readonly #taken = new Set<string>();
+  #ready: FetchTask[] = [];
+  #readAt = 0;
+  #takenSinceRead = 0;
+
+  constructor(stores: FrontierStores, host: string, owner: string, state: HostState) {
+    this.#stores = stores;
+    this.host = host;
+    this.#owner = owner;
+    this.state = state;
+  }
+
+  /** How many tasks are taken and not yet done. */
+  get inProgress(): number {
+    return this.#taken.size;
+  }
+
+  /** False if another fetcher has taken the host over. */
+  renew(state: HostState): Promise<boolean> {
+    return this.#stores.hosts.renew(this.host, this.#owner, state);
+  }
+
+  /** The host is due again when it has URLs to fetch, and no sooner than after `restMs`. */
+  release(state: HostState, restMs: number): Promise<void> {
+    return this.#stores.hosts.release(this.host, this.#owner, state, restMs);
+  }
+
+  /** Whether a seed names this host, or another that it redirects to. */
+  isSeedHost(host: string): Promise<boolean> {
+    return this.#stores.hosts.isSeedHost(host);
+  }
+
+  async peek(): Promise<FetchTask | undefined> {
+    if (!this.#ready.length || Date.now() - this.#readAt > FRESH_MS) await this.#read();
+    return this.#ready.at(-1);
+  }
+
+  take(): void {
+    const task = this.#ready.pop();
+    if (task) this.#taken.add(task.key);
+    this.#takenSinceRead++;
+  }
+
+  done(task: FetchTask): void {
+    this.#taken.delete(task.key);
+  }
+
+  /** Runs `fetch` for those of the task's crawls that have room for one more page, and refuses the others. */
+  async withinPageLimits(task: FetchTask, fetch: () => Promise<Outcome>): Promise<Outcome> {
+    const { pageBudget } = this.#stores;
+    const holders: Visit[] = [];
+    let mustWait = false;
+    for (const pending of task.pendingVisits) {
+      const { visit, run } = pending;
+      if (run.settings.maxPages === undefined) continue;
+      const room = await pageBudget.reserve(visit, task.key, run.settings.maxPages);
+      if (room === 'yes') holders.push(visit);
+      mustWait ||= room === 'wait';
+      if (room !== 'no') continue;
+      task.pendingVisits = task.pendingVisits.filter((other) => other !== pending);
+      task.refused.push({ ...visit, state: 'page-limit' });
+    }
+    const outcome: Outcome = mustWait ? { kind: 'retry', afterMs: WAIT_FOR_PLACE_MS } : await fetch();
+    const page =
+      outcome.kind === 'final' && (outcome.response || outcome.removes) ? outcome.response : task.record.page;
+    for (const visit of holders) await pageBudget.release(visit, task.key, page !== undefined);
+    return outcome;
+  }
+
+  async #read(): Promise<void> {
+    const { hosts, urls, crawls } = this.#stores;
+    // A slow host reads few records at a time, and a fast one many.
+    const wanted = Math.min(MAX_TASKS_READ, 16 + 4 * this.#takenSinceRead);
+    // What is done while the keys are on their way may still be among them.
+    const taken = new Set(this.#taken);
+    const keys = (await hosts.dueKeys(this.host, taken.size + wanted)).filter((key) => !taken.has(key));
+    const records = await urls.read(keys);
+    const states = await crawls.get([...records.values()].flatMap(({ visits }) => visits.map(({ crawl }) => crawl)));
+    const tasks: FetchTask[] = [];
+    for (const key of keys) {
+      const record = records.get(key);
+      const pendingVisits: PendingVisit[] = [];
+      const refused: Visit[] = [];
+      for (const visit of record?.visits.filter(({ state }) => state === 'queued') ?? []) {
+        const run = states.has(visit.crawl) ? await crawls.run(visit.run) : undefined;
+        if (run) pendingVisits.push({ visit, run });
+        else refused.push({ ...visit, state: 'cancelled' });
+      }
+      if (record && pendingVisits.length + refused.length)
+        tasks.push({ key, url: new URL(record.url ?? key), record, pendingVisits, refused });
+    }
+    this.#ready = tasks.reverse();
+    this.#readAt = Date.now();
+    if (tasks.length) this.#takenSinceRead = 0;
+  }
+}

@@ -1,0 +1,104 @@
+import { LRUCache } from 'lru-cache';
+import { type DiscoveredUrl, visitOfLink, visitOfRefresh } from './admission.ts';
+import type { Finding } from './findings.ts';
+import type { Run, Visit } from './model.ts';
+import type { FrontierStores } from './stores.ts';
+import type { PageSuspects } from './trap-budget.ts';
+import { repeatsItself } from './trap-budget.ts';
+import { keyOf } from './url-key.ts';
+import { isForSitemap, isWanted } from './url-record.ts';
+
+const REMEMBERED_LINKS = 200_000;
+
+/** A page with those of its links that one crawl may not have seen yet. */
+interface Source {
+  finding: Finding;
+  visit: Visit;
+  run: Run;
+  /** Equal for visits under which a link gets the same decision. */
+  context: string;
+  links: number[];
+}
+
+/** Decides which outlinks each crawl follows. Most links are on every page, so it remembers those that it has admitted. */
+export class Outlinks {
+  readonly #stores: FrontierStores;
+  /** The depth at which a link was admitted, by context and URL. */
+  readonly #admitted = new LRUCache<string, number>({ max: REMEMBERED_LINKS });
+
+  constructor(stores: FrontierStores) {
+    this.#stores = stores;
+  }
+
+  async admit(
+    findings: Finding[],
+    urls: string[],
+    enqueue: (discovered: DiscoveredUrl[]) => Promise<void>,
+  ): Promise<void> {
+    const sources = await this.#sourcesOf(findings, urls);
+    const trapped = await this.#stores.trapBudget.spend(suspectsOf(sources), urls);
+    const discovered: DiscoveredUrl[] = [];
+    const admitted = new Map<string, number>();
+    for (const { finding, visit: source, run, context, links } of sources) {
+      const { settings } = run;
+      const from = finding.id;
+      for (const link of links) {
+        const url = urls[link];
+        const name = `${context} ${url}`;
+        const isRefresh = link === finding.refresh;
+        const depth = source.depth + (isRefresh ? 0 : 1);
+        if (!isRefresh && isCovered(admitted.get(name), depth, run)) continue;
+        const visit = isRefresh ? visitOfRefresh(url, source, settings) : visitOfLink(url, source, depth, settings);
+        const isNofollow = finding.nofollow && !isRefresh;
+        const isTrap = (): boolean => !settings.followTraps && (trapped.get(from)?.has(link) || repeatsItself(url));
+        if (visit.state === 'queued' && (isNofollow || isTrap())) visit.state = isNofollow ? 'nofollow' : 'trap';
+        else admitted.set(name, depth);
+        discovered.push({ url, from, visit, settings });
+      }
+    }
+    await enqueue(discovered);
+    for (const [name, depth] of admitted) this.#admitted.set(name, depth);
+  }
+
+  async #sourcesOf(findings: Finding[], urls: string[]): Promise<Source[]> {
+    const { urls: store, crawls } = this.#stores;
+    const pages = findings.filter(({ kind, links }) => kind === 'response' && links?.length);
+    const records = await store.read(pages.map(({ id }) => keyOf(id)));
+    const states = await crawls.get([...records.values()].flatMap(({ visits }) => visits.map(({ crawl }) => crawl)));
+    const depthsByContext = new Map<string, Map<number, number | undefined>>();
+    const sources: Source[] = [];
+    for (const finding of pages) {
+      for (const stored of records.get(keyOf(finding.id))?.visits ?? []) {
+        // A crawl that has an older copy of the page takes up the new links when it comes by again.
+        if (!isWanted(stored) || isForSitemap(stored) || !(stored.linked || stored.state === 'queued')) continue;
+        const crawl = states.get(stored.crawl);
+        const run = crawl && (await crawls.run(crawl.run));
+        if (!run) continue;
+        // A halted crawl's links wait under its own name, and are no use to others.
+        const context = `${run.id} ${run.settings.maxPages || crawl.halted ? stored.crawl : ''} ${stored.root}`;
+        const depths = depthsByContext.get(context) ?? new Map<number, number | undefined>();
+        depthsByContext.set(context, depths);
+        const links = (finding.links ?? []).filter((link) => {
+          if (!depths.has(link)) depths.set(link, this.#admitted.get(`${context} ${urls[link]}`));
+          return link === finding.refresh || !isCovered(depths.get(link), stored.depth + 1, run);
+        });
+        sources.push({ finding, visit: { ...stored, run: run.id }, run, context, links });
+      }
+    }
+    return sources;
+  }
+}
+
+function isCovered(admittedAt: number | undefined, depth: number, { settings }: Run): boolean {
+  return admittedAt !== undefined && (settings.depth === undefined || admittedAt <= depth);
+}
+
+function suspectsOf(sources: Source[]): PageSuspects[] {
+  return sources.flatMap(({ finding, links, run }) => {
+    if (!links.length || (finding.nofollow && finding.refresh === undefined) || run.settings.followTraps) return [];
+    const unseen = new Set(links);
+    return (finding.suspects ?? [])
+      .map((suspects) => ({ ...suspects, page: finding.id, links: suspects.links.filter((link) => unseen.has(link)) }))
+      .filter((suspects) => suspects.links.length);
+  });
+}

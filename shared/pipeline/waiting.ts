@@ -1,0 +1,79 @@
+import type { Tally } from '../messages/fate.ts';
+import { countKind } from '../messages/fate.ts';
+import type { Progress } from '../messages/reports.ts';
+import type { Log } from '../runtime/log.ts';
+import { sleep, withRetry } from '../runtime/retry.ts';
+import type { BatchStore } from './batch-store.ts';
+import type { Catalog } from './catalog.ts';
+import { newObjectName } from './names.ts';
+
+/** The longer a job has run, the less a moment more matters. */
+const POLL_MS = { least: 15, most: 100, shareOfTime: 0.01 };
+const PROGRESS_MS = 250;
+
+export interface WaitOptions {
+  /** Called a few times a second. */
+  onProgress?: (progress: Progress) => void;
+  /** Stops the wait, whose promise then rejects. The work stays queued. */
+  signal?: AbortSignal;
+}
+
+/** The crawling that a wait includes. */
+export interface Crawling {
+  tally(): Promise<Tally>;
+  isFinished(): Promise<boolean>;
+}
+
+interface Stores {
+  batches: BatchStore;
+  catalog: Catalog;
+  log: Log;
+}
+
+/** Waits until `isDone` says so, and reports progress meanwhile. */
+export async function waitUntil(
+  { batches, log }: Omit<Stores, 'catalog'>,
+  { onProgress, signal = new AbortController().signal }: WaitOptions,
+  isDone: () => Promise<boolean>,
+  crawling?: Crawling,
+): Promise<void> {
+  const stopped = new Promise<never>((_, reject) =>
+    signal.addEventListener('abort', () => reject(signal.reason), { once: true }),
+  );
+  stopped.catch(() => {});
+  const began = Date.now();
+  let reportedAt = 0;
+  const poll = async (): Promise<boolean> => {
+    if (onProgress && Date.now() - reportedAt >= PROGRESS_MS) {
+      reportedAt = Date.now();
+      onProgress(await progressOf(batches, crawling));
+    }
+    return isDone();
+  };
+  for (;;) {
+    signal.throwIfAborted();
+    // While Redis is away a command waits, and the signal must still end this.
+    if (await Promise.race([withRetry(log, signal, poll), stopped])) return;
+    await sleep(Math.min(POLL_MS.most, POLL_MS.least + POLL_MS.shareOfTime * (Date.now() - began)), signal);
+  }
+}
+
+/** Waits until all that is stored by now is searchable, a killed command's batches too, and any crawling has finished. */
+export async function waitUntilIndexed(stores: Stores, options: WaitOptions, crawling?: Crawling): Promise<void> {
+  const now = newObjectName();
+  const isIndexed = async (): Promise<boolean> => {
+    if (crawling && !(await crawling.isFinished())) return false;
+    const { serving, lost = true } = (await stores.catalog.read()) ?? {};
+    const entries = await stores.batches.ledger.all();
+    if (lost) return entries.some(({ failure }) => failure);
+    return !entries.some(({ generation, batch, failure }) => generation === serving && batch < now && !failure);
+  };
+  await waitUntil(stores, options, isIndexed, crawling);
+}
+
+export async function progressOf({ ledger }: BatchStore, crawling?: Crawling): Promise<Progress> {
+  const urls = (await crawling?.tally()) ?? {};
+  const batches = { clean: 0, tokenize: 0, index: 0 };
+  for (const { queue, failure } of await ledger.all()) if (!failure) batches[queue]++;
+  return { pages: countKind(urls, 'page'), queued: urls.queued ?? 0, failed: countKind(urls, 'failed'), batches };
+}

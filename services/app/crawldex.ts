@@ -1,7 +1,6 @@
 import type { Queue } from 'bullmq';
 import type { Analyzer } from '../../shared/analysis/types.ts';
-import type { Config } from '../../shared/config/config.ts';
-import { loadConfig, type Options } from '../../shared/config/config.ts';
+import { type Config, loadConfig, type Options } from '../../shared/config/config.ts';
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
 import { CrawldexError, UsageError } from '../../shared/errors/errors.ts';
 import type { Seeded } from '../../shared/frontier/frontier.ts';
@@ -11,8 +10,7 @@ import type { Fate } from '../../shared/messages/fate.ts';
 import type { ResponseRecord } from '../../shared/messages/raw-record.ts';
 import type * as reports from '../../shared/messages/reports.ts';
 import { namespaceOf } from '../../shared/pipeline/names.ts';
-import type { WaitOptions } from '../../shared/pipeline/waiting.ts';
-import { waitUntilIndexed } from '../../shared/pipeline/waiting.ts';
+import { type WaitOptions, waitUntilIndexed } from '../../shared/pipeline/waiting.ts';
 import type { RedisClient } from '../../shared/redis/client.ts';
 import type { Log } from '../../shared/runtime/log.ts';
 import { sleep } from '../../shared/runtime/retry.ts';
@@ -24,8 +22,7 @@ import type { PageLinks } from '../insights/index-links.ts';
 import type { Verification } from '../maintenance/verify.ts';
 import type * as search from '../search/types.ts';
 import type { LiveIndex, OpenIndex } from './live-index.ts';
-import type { Stores } from './stores.ts';
-import { checkHealth, openStores } from './stores.ts';
+import { checkHealth, openStores, type Stores } from './stores.ts';
 import type { Workers } from './workers.ts';
 
 const LATER_STAGES: reports.Stage[] = ['cleaner', 'tokenizer', 'indexer'];

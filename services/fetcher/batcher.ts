@@ -1,5 +1,4 @@
-import type { FetchResult } from '../../shared/frontier/fetch-task.ts';
-import { runsOf } from '../../shared/frontier/fetch-task.ts';
+import { type FetchResult, runsOf } from '../../shared/frontier/fetch-task.ts';
 import type { Frontier } from '../../shared/frontier/frontier.ts';
 import { rawRecordOf } from '../../shared/frontier/outcomes.ts';
 import { describeResponse } from '../../shared/frontier/stored-page.ts';

@@ -1,5 +1,4 @@
-import type { FetchTask } from '../../shared/frontier/fetch-task.ts';
-import { freshSince } from '../../shared/frontier/fetch-task.ts';
+import { type FetchTask, freshSince } from '../../shared/frontier/fetch-task.ts';
 import type { HostLease } from '../../shared/frontier/host-lease.ts';
 import type { HostState } from '../../shared/frontier/host-store.ts';
 import { headerValue } from '../../shared/messages/raw-record.ts';

@@ -1,6 +1,5 @@
 import { messageOf, TransientError } from '../../shared/errors/errors.ts';
-import type { FetchTask, Outcome } from '../../shared/frontier/fetch-task.ts';
-import { finalOutcome } from '../../shared/frontier/fetch-task.ts';
+import { type FetchTask, finalOutcome, type Outcome } from '../../shared/frontier/fetch-task.ts';
 import type { HostLease } from '../../shared/frontier/host-lease.ts';
 import { type HostState, LEASE_MS } from '../../shared/frontier/host-store.ts';
 import { kindOf } from '../../shared/messages/fate.ts';

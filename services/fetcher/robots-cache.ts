@@ -1,5 +1,4 @@
-import type { FetchTask, FinalOutcome } from '../../shared/frontier/fetch-task.ts';
-import { freshSince } from '../../shared/frontier/fetch-task.ts';
+import { type FetchTask, type FinalOutcome, freshSince } from '../../shared/frontier/fetch-task.ts';
 import type { HostState } from '../../shared/frontier/host-store.ts';
 import { resolveLink } from '../../shared/frontier/url-key.ts';
 import type { HostClient } from './host-client.ts';

@@ -1,8 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { StageWorker } from '../../shared/pipeline/batch-store.ts';
 import { repeat, withRetry } from '../../shared/runtime/retry.ts';
-import type { FetcherStores } from './batcher.ts';
-import { Batcher } from './batcher.ts';
+import { Batcher, type FetcherStores } from './batcher.ts';
 import { type Fetcher, HostSession } from './host-session.ts';
 import { HttpClient, type HttpClientOptions } from './http/http-client.ts';
 import { agentOf } from './robots/robots.ts';

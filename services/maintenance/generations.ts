@@ -1,8 +1,7 @@
 import type { Config } from '../../shared/config/config.ts';
 import { CrawldexError, UsageError } from '../../shared/errors/errors.ts';
 import type { Generations } from '../../shared/pipeline/catalog.ts';
-import type { WaitOptions } from '../../shared/pipeline/waiting.ts';
-import { waitUntil } from '../../shared/pipeline/waiting.ts';
+import { type WaitOptions, waitUntil } from '../../shared/pipeline/waiting.ts';
 import { streamChunks } from '../../shared/runtime/chunks.ts';
 import { checkSettings, settingsMismatch, wantedSettings } from './index-settings.ts';
 import type { MaintenanceStores } from './stores.ts';

@@ -67,7 +67,7 @@ export async function startServerWith(
   const ownMetrics = metricsFrom(Registry.merge([processMetrics(), queries.registry]));
   monitoringRoutes(app, index, { host, admin: access.admin, ownMetrics });
   await publicRoutes(app, {
-    index: index,
+    index,
     related: (id, limit) => relatedPages(redis, namespace, id, limit),
     onSearch: queries.observe,
     auth: access.search,

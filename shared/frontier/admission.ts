@@ -1,8 +1,7 @@
 import type { CrawlSettings } from '../config/crawl-options.ts';
 import { hasMediaExtension } from '../content-coding/media.ts';
 import type { Fate } from '../messages/fate.ts';
-import type { Visit } from './model.ts';
-import { ROLES } from './model.ts';
+import { ROLES, type Visit } from './model.ts';
 import { isUnderRoot, refusalOf, rootOf } from './scope.ts';
 import { keyOf, pageIdOf } from './url-key.ts';
 import { isForSitemap, isWanted, type UrlRecord } from './url-record.ts';

@@ -1,9 +1,7 @@
 // The URLs that a fetch discovers before any page is parsed: the targets of redirects, and sitemaps with their entries.
 
-import type { DiscoveredUrl } from './admission.ts';
-import { visitOfLink, visitOfRedirect, visitOfRefresh } from './admission.ts';
-import type { FetchResult, FetchTask, PendingVisit } from './fetch-task.ts';
-import { redirectOf } from './fetch-task.ts';
+import { type DiscoveredUrl, visitOfLink, visitOfRedirect, visitOfRefresh } from './admission.ts';
+import { type FetchResult, type FetchTask, type PendingVisit, redirectOf } from './fetch-task.ts';
 import type { Role } from './model.ts';
 import { isUnderRoot, rootOf } from './scope.ts';
 import { hostOf, keyOf, resolveLink } from './url-key.ts';

@@ -1,8 +1,7 @@
 import type { Fate } from '../messages/fate.ts';
 import type { ResponseRecord } from '../messages/raw-record.ts';
 import type { Run, Visit } from './model.ts';
-import type { StoredPage, UrlRecord } from './url-record.ts';
-import { isForSitemap } from './url-record.ts';
+import { isForSitemap, type StoredPage, type UrlRecord } from './url-record.ts';
 
 /** A visit that waits for its URL to be fetched, with the run that has its options. */
 export interface PendingVisit {

@@ -3,8 +3,7 @@ import { type DiscoveredUrl, visitOfLink, visitOfRefresh } from './admission.ts'
 import type { Finding } from './findings.ts';
 import type { Run, Visit } from './model.ts';
 import type { FrontierStores } from './stores.ts';
-import type { PageSuspects } from './trap-budget.ts';
-import { repeatsItself } from './trap-budget.ts';
+import { type PageSuspects, repeatsItself } from './trap-budget.ts';
 import { keyOf } from './url-key.ts';
 import { isForSitemap, isWanted } from './url-record.ts';
 

@@ -1,13 +1,11 @@
-import type { Fate } from '../messages/fate.ts';
-import { kindOf } from '../messages/fate.ts';
+import { type Fate, kindOf } from '../messages/fate.ts';
 import type { RecordLocation } from '../messages/raw-record.ts';
 import { streamChunks } from '../runtime/chunks.ts';
 import { pruneRuns } from './runs.ts';
 import { ensureSchedule } from './schedules.ts';
 import type { FrontierStores } from './stores.ts';
 import { hostOf, keyOfId } from './url-key.ts';
-import type { UrlRecord } from './url-record.ts';
-import { fateOf } from './url-record.ts';
+import { fateOf, type UrlRecord } from './url-record.ts';
 import type { UrlUpdate } from './url-store.ts';
 
 const MAX_LOG_RECORDS = 50;

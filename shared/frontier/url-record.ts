@@ -1,7 +1,6 @@
 import type { Fate } from '../messages/fate.ts';
 import type { RecordLocation } from '../messages/raw-record.ts';
-import type { Visit } from './model.ts';
-import { ROLES } from './model.ts';
+import { ROLES, type Visit } from './model.ts';
 import { hostOf, pageIdOf } from './url-key.ts';
 
 /** The response that the index holds for a URL. */

@@ -1,5 +1,4 @@
-import type { Tally } from '../messages/fate.ts';
-import { countKind } from '../messages/fate.ts';
+import { countKind, type Tally } from '../messages/fate.ts';
 import type { Progress } from '../messages/reports.ts';
 import type { Log } from '../runtime/log.ts';
 import { sleep, withRetry } from '../runtime/retry.ts';

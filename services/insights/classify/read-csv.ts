@@ -1,9 +1,12 @@
 import { pipeline } from 'node:stream';
 import { CsvError, parse } from 'csv-parse';
+import type { Row } from '../../../shared/classifier/row-fields.ts';
 import { CrawldexError } from '../../../shared/errors/errors.ts';
-import { nameOfPath, placeOfLine } from '../../../shared/text-files/problem.ts';
-import { type Line, MAX_LINE_BYTES } from '../../../shared/text-files/read-lines.ts';
-import type { LineBatches, RowOrProblem } from './read-rows.ts';
+import { nameOfPath, type Problem, placeOfLine } from '../../../shared/text-files/problem.ts';
+import { type BadLine, type Line, MAX_LINE_BYTES } from '../../../shared/text-files/read-lines.ts';
+
+export type RowOrProblem = { row: Row; place: string } | Problem;
+export type LineBatches = AsyncIterable<(Line | BadLine)[]>;
 
 const DELIMITERS = [',', '\t', ';', '|'];
 /** Spreadsheets often have a title and notes above the header. */

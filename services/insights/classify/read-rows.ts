@@ -1,10 +1,7 @@
-import type { Row } from '../../../shared/classifier/row-fields.ts';
-import { type Problem, placeOfLine } from '../../../shared/text-files/problem.ts';
+import { placeOfLine } from '../../../shared/text-files/problem.ts';
 import { parseJsonLines } from '../../../shared/text-files/read-json-lines.ts';
 import { type BadLine, type Line, scanFile } from '../../../shared/text-files/read-lines.ts';
-
-export type RowOrProblem = { row: Row; place: string } | Problem;
-export type LineBatches = AsyncIterable<(Line | BadLine)[]>;
+import type { LineBatches, RowOrProblem } from './read-csv.ts';
 
 const JSON_START = /^\s*(?:\{|\[\s*(?:\{|\]|$))/;
 const COMMENT_OR_BLANK = /^\s*(?:#|\/\/|$)/;

@@ -2,7 +2,8 @@ import { fieldText, type Row } from '../../../shared/classifier/row-fields.ts';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
 import { copyString } from '../../../shared/runtime/bytes.ts';
 import { SkippedRows } from '../skipped-rows.ts';
-import { type RowOrProblem, readRows } from './read-rows.ts';
+import type { RowOrProblem } from './read-csv.ts';
+import { readRows } from './read-rows.ts';
 
 const MAX_LABELS = 2000;
 const PROGRESS_ROWS = 200;

@@ -41,7 +41,16 @@ function madeUpWord() {
 
 function madeUpDocument(id) {
   const words = (length) => Array.from({ length }, madeUpWord).join(' ');
-  const rest = { url: null, lang: 'und', otherText: '', headings: [], anchors: [], description: '', date: null };
+  const rest = {
+    url: null,
+    lang: 'und',
+    otherText: '',
+    sections: [],
+    headings: [],
+    anchors: [],
+    description: '',
+    date: null,
+  };
   return { id: String(id), title: words(6), text: words(300), type: 'record', fields: {}, ...rest };
 }
 

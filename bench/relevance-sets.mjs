@@ -18,7 +18,16 @@ export function linesOf(path) {
 }
 
 export function record(id, title, text, lang) {
-  const rest = { otherText: '', headings: [], anchors: [], description: '', date: null, type: 'record', fields: {} };
+  const rest = {
+    otherText: '',
+    sections: [],
+    headings: [],
+    anchors: [],
+    description: '',
+    date: null,
+    type: 'record',
+    fields: {},
+  };
   return { id, url: null, title, text, lang, ...rest };
 }
 

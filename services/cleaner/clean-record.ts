@@ -4,10 +4,12 @@ import { keyOf, keyOfId } from '../../shared/frontier/url-key.ts';
 import type { Change } from '../../shared/messages/change.ts';
 import type { Document, DocumentInput } from '../../shared/messages/document.ts';
 import { type FileRecord, headerValue, type RawRecord, type ResponseRecord } from '../../shared/messages/raw-record.ts';
+import { type Outline, outlineOf, sectionsFrom } from '../../shared/messages/sections.ts';
 import { directivesOf } from './directives.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import type { LinkTable } from './links.ts';
 import { detectLanguage } from './read/language.ts';
+import type { Content } from './read/page.ts';
 import { htmlToPage, readPage } from './read/read-page.ts';
 import type { TrapDetector } from './trap-detector.ts';
 
@@ -82,16 +84,30 @@ async function cleanFile(
   return { change: { kind: 'put', version, document: { id, url, ...page.content } }, links };
 }
 
+/** What the user gives wins over what was read from the HTML. Offsets hold only for the text that they were read with. */
+function outlineGiven({ text, sections, headings, anchors }: DocumentInput, read?: Content): Outline {
+  if (sections) return outlineOf(sections);
+  const inText = text === undefined ? read : undefined;
+  if (inText && !headings && !anchors) return outlineOf(inText.sections);
+  return outlineOf(
+    sectionsFrom(text ?? read?.text ?? '', headings ?? read?.headings ?? [], anchors ?? inText?.anchors ?? []),
+  );
+}
+
 async function completeDocument({ html, ...given }: DocumentInput, { sites }: CleanContext): Promise<Document> {
   const url = given.url ?? null;
   if (html !== undefined) {
     const { content } = await htmlToPage(html, url, sites, given.lang);
-    // Anchors are places in the text that they were read with.
-    const anchors = given.anchors ?? (given.text === undefined ? content.anchors : []);
-    return { ...content, ...given, url, anchors, fields: { ...content.fields, ...given.fields } };
+    return {
+      ...content,
+      ...given,
+      url,
+      ...outlineGiven(given, content),
+      fields: { ...content.fields, ...given.fields },
+    };
   }
-  const { id, title = '', text = '', otherText = '', headings = [], anchors = [], description = '' } = given;
+  const { id, title = '', text = '', otherText = '', description = '' } = given;
   const { date = null, type = 'record', fields = {} } = given;
   const lang = given.lang ?? (await detectLanguage(title ? `${title}\n${text}` : text || otherText));
-  return { id, url, title, lang, text, otherText, headings, anchors, description, date, type, fields };
+  return { id, url, title, lang, text, otherText, ...outlineGiven(given), description, date, type, fields };
 }

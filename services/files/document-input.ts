@@ -1,6 +1,6 @@
 import { UsageError } from '../../shared/errors/errors.ts';
 import { MAX_URL_LENGTH } from '../../shared/frontier/seed-url.ts';
-import type { Anchor, DocumentInput, JsonValue } from '../../shared/messages/document.ts';
+import type { Anchor, DocumentInput, JsonValue, Section } from '../../shared/messages/document.ts';
 
 /** Room for any URL with a prefix. */
 const MAX_ID_LENGTH = 2 * MAX_URL_LENGTH;
@@ -62,6 +62,8 @@ function setProperty(document: DocumentInput, key: string, value: unknown): bool
       return set(key, toDate(value));
     case 'type':
       return set(key, typeof value === 'string' && TYPES.has(value) ? value : undefined);
+    case 'sections':
+      return set(key, Array.isArray(value) && value.every(isSection) ? toSections(value) : undefined);
     case 'headings':
       return set(key, isStrings(value) ? value : undefined);
     case 'anchors':
@@ -101,6 +103,12 @@ function toAnchors(anchors: Anchor[]): Anchor[] {
   return anchors.map(({ offset, id }) => ({ offset, id })).sort((a, b) => a.offset - b.offset);
 }
 
+function toSections(sections: Section[]): Section[] {
+  return sections
+    .map(({ offset, title, anchor = null, level, name }) => ({ offset, title, anchor, level, ...(name && { name }) }))
+    .sort((a, b) => a.offset - b.offset);
+}
+
 function toFields(entries: [string, unknown][]): Record<string, JsonValue> {
   const names = new Set<string>();
   for (const [name, value] of entries) {
@@ -130,7 +138,17 @@ function isStrings(value: unknown): value is string[] {
 }
 
 function isAnchor(value: unknown): value is Anchor {
-  return isObject(value) && typeof value.id === 'string' && Number.isInteger(value.offset) && Number(value.offset) >= 0;
+  return isObject(value) && typeof value.id === 'string' && isCount(value.offset);
+}
+
+function isSection(value: unknown): value is Section {
+  if (!isObject(value) || typeof value.title !== 'string' || !isCount(value.offset) || !isCount(value.level))
+    return false;
+  return typeof (value.anchor ?? '') === 'string' && typeof (value.name ?? '') === 'string';
+}
+
+function isCount(value: unknown): boolean {
+  return Number.isSafeInteger(value) && Number(value) >= 0;
 }
 
 function wrongKind(key: string, expected: string, value: unknown): UsageError {

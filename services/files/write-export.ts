@@ -63,8 +63,23 @@ function recordsOf({ document, response }: ExportItem, date: Date): WarcRecord[]
 
 /** With the keys in one order, so that equal documents are equal lines. */
 function documentJson(document: Document): string {
-  const { id, url, title, lang, text, otherText, headings, anchors, description, date, type, fields } = document;
-  const ordered = { id, url, title, lang, text, otherText, headings, anchors, description, date, type, fields };
+  const { id, url, title, lang, text, otherText, sections, headings, anchors, description, date, type, fields } =
+    document;
+  const ordered = {
+    id,
+    url,
+    title,
+    lang,
+    text,
+    otherText,
+    sections,
+    headings,
+    anchors,
+    description,
+    date,
+    type,
+    fields,
+  };
   // Some line readers, such as Python's `splitlines`, break at these too.
   return JSON.stringify(ordered satisfies Document).replace(
     /[\x85\u2028\u2029]/g,

@@ -1,5 +1,6 @@
 // A stored document is a file of parts that are packed one by one, so that a hit unpacks only what it shows.
-import type { Anchor, Document } from '../messages/document.ts';
+import type { Anchor, Document, Section } from '../messages/document.ts';
+import { outlineOf } from '../messages/sections.ts';
 import type { BlockCache } from './block-cache.ts';
 import { ByteReader, ByteWriter, floorIndex } from './bytes.ts';
 import { packJson, packText, unpackJson, unpackText } from './packed-text.ts';
@@ -15,7 +16,7 @@ const UNPACKED_RATIO = 8;
 const header = new ByteWriter();
 
 type SummaryRow = [string, string | null | 0, string, string, string, string | null, Document['fields']];
-type DetailsRow = [otherText: string, headings: string[], description: string];
+type DetailsRow = [otherText: string, description: string];
 
 /** `cuts` has the places where a passage may start: the gaps in position and in offset, in turn, as varints. */
 export function encodeDocument(document: Document, cuts: Uint8Array): Uint8Array {
@@ -23,8 +24,8 @@ export function encodeDocument(document: Document, cuts: Uint8Array): Uint8Array
   const parts = [
     packJson([id, url === id ? 0 : url, title, lang, type, date, fields] satisfies SummaryRow),
     cuts,
-    packJson(document.anchors.map((anchor) => [anchor.offset, anchor.id])),
-    packJson([document.otherText, document.headings, document.description] satisfies DetailsRow),
+    packJson(document.sections),
+    packJson([document.otherText, document.description] satisfies DetailsRow),
   ];
   for (let at = 0; at < text.length; at += CHUNK_LENGTH) parts.push(packText(text.slice(at, at + CHUNK_LENGTH)));
   header.length = 0;
@@ -51,7 +52,7 @@ function decodeSummary(bytes: Uint8Array): DocumentSummary {
 }
 
 function decodeAnchors(bytes: Uint8Array): Anchor[] {
-  return unpackJson<[number, string][]>(bytes).map(([offset, id]) => ({ offset, id }));
+  return outlineOf(unpackJson<Section[]>(bytes)).anchors;
 }
 
 function decodeCuts(bytes: Uint8Array): { positions: number[]; offsets: number[] } {
@@ -67,10 +68,10 @@ export function decodeDocument(bytes: Uint8Array): Document {
   const { starts } = readHeader(bytes);
   const parts = starts.slice(1).map((end, part) => bytes.subarray(starts[part], end));
   const { id, url, title, lang, type, date, fields } = decodeSummary(parts[SUMMARY]);
-  const [otherText, headings, description] = unpackJson<DetailsRow>(parts[DETAILS]);
+  const [otherText, description] = unpackJson<DetailsRow>(parts[DETAILS]);
   const text = parts.slice(FIRST_CHUNK).map(unpackText).join('');
-  const anchors = decodeAnchors(parts[ANCHORS]);
-  return { id, url, title, lang, text, otherText, headings, anchors, description, date, type, fields };
+  const outline = outlineOf(unpackJson<Section[]>(parts[ANCHORS]));
+  return { id, url, title, lang, text, otherText, ...outline, description, date, type, fields };
 }
 
 /** Reads the parts of one stored document as they are needed, and keeps them in the cache under `name`. */

@@ -8,6 +8,20 @@ export interface Anchor {
   id: string;
 }
 
+/** A part of a document's text, which runs from a heading or a defined name up to the next section. */
+export interface Section {
+  /** Where it starts in `text`, as `String.slice` counts. */
+  offset: number;
+  /** Empty for a place that has only an anchor, such as a page of a PDF. */
+  title: string;
+  /** The fragment that leads to it, without `#` and not percent-encoded. */
+  anchor: string | null;
+  /** 1 to 6 for a heading, and more for a defined name. Its parent is the last section before it with a lower level. */
+  level: number;
+  /** The full name that it defines, such as `os.path.join`, `Vec::push` or `work_mem`. */
+  name?: string;
+}
+
 /** The one form of a document: for export, import and the API. */
 export interface Document {
   id: string;
@@ -19,8 +33,11 @@ export interface Document {
   text: string;
   /** Text that is neither main content nor declared boilerplate. It is searched at low weight. */
   otherText: string;
-  headings: string[];
   /** In order of offset. */
+  sections: Section[];
+  /** The titles of the sections. */
+  headings: string[];
+  /** The anchors of the sections. */
   anchors: Anchor[];
   description: string;
   /** ISO 8601: a date, or a date and time. */

@@ -8,13 +8,15 @@ import { IndexReader } from '../../shared/index-format/index-reader.ts';
 import { openIndexStore } from '../../shared/index-format/index-store.ts';
 import type { Change } from '../../shared/messages/change.ts';
 import type { Document } from '../../shared/messages/document.ts';
+import { outlineOf, sectionsFrom } from '../../shared/messages/sections.ts';
 import { nextVersion } from '../../shared/messages/version.ts';
 import type { RedisClient } from '../../shared/redis/client.ts';
 import { chunksOf } from '../../shared/runtime/chunks.ts';
 
 /** A whole document, in English unless it says otherwise. Its id defaults to its URL. */
 export function fullDocument(given: Partial<Document>, defaultId = '0'): Document {
-  const texts = { title: '', text: '', otherText: '', description: '', headings: [], anchors: [] };
+  const texts = { title: '', text: '', otherText: '', description: '' };
+  const sections = given.sections ?? sectionsFrom(given.text ?? '', given.headings ?? [], given.anchors ?? []);
   return {
     id: given.url ?? defaultId,
     url: null,
@@ -23,6 +25,7 @@ export function fullDocument(given: Partial<Document>, defaultId = '0'): Documen
     type: 'record',
     fields: {},
     ...texts,
+    ...outlineOf(sections),
     ...given,
   };
 }

@@ -32,6 +32,7 @@ export function plainPage(content: Pick<Content, 'type' | 'title' | 'text'> & Pa
     content: {
       lang: 'und',
       otherText: '',
+      sections: [],
       headings: [],
       anchors: [],
       description: '',

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { codeOf } from '../../../shared/errors/errors.ts';
 import type { Anchor } from '../../../shared/messages/document.ts';
+import { outlineOf, sectionsFrom } from '../../../shared/messages/sections.ts';
 import { toIsoDate } from './dates.ts';
 import { tidyText } from './html/text-writer.ts';
 import { type ParsedPage, plainPage, UnreadableError } from './page.ts';
@@ -100,8 +101,13 @@ function pageOf({ pages, info, outline, links }: PdfText): ParsedPage {
     lang: property('Language'),
     text,
     otherText: [property('Author'), property('Keywords')].filter(Boolean).join('\n'),
-    headings: outline.map((heading) => tidyText(heading)).filter(Boolean),
-    anchors,
+    ...outlineOf(
+      sectionsFrom(
+        text,
+        outline.map((heading) => tidyText(heading)),
+        anchors,
+      ),
+    ),
     description: property('Subject'),
     date: toIsoDate((property('CreationDate') || property('ModDate')).replace(/^D:/, '')),
   });

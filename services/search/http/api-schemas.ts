@@ -70,6 +70,15 @@ export const documentAnswer = z.object({
   ...classified,
   text: z.string(),
   otherText: z.string(),
+  sections: z.array(
+    z.object({
+      offset: z.int(),
+      title: z.string(),
+      anchor: z.string().nullable(),
+      level: z.int(),
+      name: z.string().optional(),
+    }),
+  ),
   headings: z.array(z.string()),
   anchors: z.array(z.object({ offset: z.int(), id: z.string() })),
   description: z.string(),

@@ -99,6 +99,9 @@ const anyDocument = fc.record({
   lang: fc.constantFrom('en', 'und'),
   text,
   otherText: text,
+  sections: fc.array(fc.record({ offset: fc.nat(), title: text, anchor: fc.option(text), level: fc.nat(9) }), {
+    maxLength: 1,
+  }),
   headings: fc.array(text, { maxLength: 2 }),
   anchors: fc.array(fc.record({ offset: fc.nat(), id: text }), { maxLength: 1 }),
   description: text,

@@ -1,5 +1,6 @@
 import { isAscii } from 'node:buffer';
-import type { Anchor } from '../../../../shared/messages/document.ts';
+import type { Section } from '../../../../shared/messages/document.ts';
+import { DEFINITION_LEVEL, outlineOf } from '../../../../shared/messages/sections.ts';
 import type { ParsedPage } from '../page.ts';
 import { markBoilerplate } from './boilerplate.ts';
 import type { Container, Layout, TextClass } from './layout.ts';
@@ -43,38 +44,41 @@ function headingText(container: Container, { blocks, text }: Layout): string {
   return end - from > MAX_HEADING_BYTES ? '' : text.slice(from, end - 1).replaceAll('\n', ' ');
 }
 
-/** The headings and anchors of the main content, with offsets in its bytes. */
-function outlineOf(layout: Layout): { headings: string[]; anchors: Anchor[] } {
+/** The sections of the main content, with offsets in its bytes. */
+function sectionsOf(layout: Layout): Section[] {
   const { blocks } = layout;
-  const headings: string[] = [];
-  const anchors: Anchor[] = [];
+  const sections: Section[] = [];
   let passed = 0;
   let offset = 0;
   for (const container of layout.containers) {
     if (container.endBlock === container.firstBlock || blocks[container.firstBlock].class !== 'main') continue;
+    for (; passed < container.firstBlock; passed++)
+      if (blocks[passed].class === 'main') offset += blocks[passed].end - blocks[passed].start;
     // Manuals head an entry with a defined term that can be linked to, or open its paragraph with its name in code.
     const { start, end, leadingCodeBytes, linkBytes } = blocks[container.firstBlock];
     if (container.tag === Tag.p && leadingCodeBytes > 0 && leadingCodeBytes <= MAX_LEADING_CODE_BYTES) {
-      headings.push(layout.text.slice(start, start + leadingCodeBytes).trim());
+      const title = layout.text.slice(start, start + leadingCodeBytes).trim();
+      sections.push({ offset, title, anchor: null, level: DEFINITION_LEVEL });
     }
-    if (!(TRAITS[container.tag] & HEADING || container.anchor)) continue;
-    for (; passed < container.firstBlock; passed++)
-      if (blocks[passed].class === 'main') offset += blocks[passed].end - blocks[passed].start;
+    const isHeading = TRAITS[container.tag] & HEADING;
+    if (!(isHeading || container.anchor)) continue;
     // A term with links to other pages beside it is an entry of an index, and heads nothing.
-    const pointsAway = !(TRAITS[container.tag] & HEADING) && linkBytes > (end - start) * MAX_TERM_LINK_SHARE;
-    const heading = !pointsAway && headingText(container, layout);
-    if (heading) headings.push(heading);
-    if (container.anchor && anchors.at(-1)?.offset !== offset) anchors.push({ offset, id: container.anchor });
+    const pointsAway = !isHeading && linkBytes > (end - start) * MAX_TERM_LINK_SHARE;
+    const title = pointsAway ? '' : headingText(container, layout);
+    const level = isHeading ? container.tag - Tag.h1 + 1 : DEFINITION_LEVEL;
+    const name = !isHeading && title && (/^\w+(\.\w+)+$/.exec(container.anchor ?? '') ?? /^\w+/.exec(title))?.[0];
+    if (title || container.anchor)
+      sections.push({ offset, title, anchor: container.anchor ?? null, level, ...(name && { name }) });
   }
-  return { headings, anchors };
+  return sections;
 }
 
-function toStringOffsets(anchors: Anchor[], bytes: Buffer): void {
+function toStringOffsets(sections: Section[], bytes: Buffer): void {
   let at = 0;
   let units = 0;
-  for (const anchor of anchors) {
-    for (; at < anchor.offset; at++) if ((bytes[at] & 0xc0) !== 0x80) units += bytes[at] >= 0xf0 ? 2 : 1;
-    anchor.offset = units;
+  for (const section of sections) {
+    for (; at < section.offset; at++) if ((bytes[at] & 0xc0) !== 0x80) units += bytes[at] >= 0xf0 ? 2 : 1;
+    section.offset = units;
   }
 }
 
@@ -114,18 +118,18 @@ export function readHtml(bytes: Buffer, isXml: boolean): ParsedPage {
   const mainBytes = bytesOfClass(layout, 'main');
   const text = withoutLastBreak(mainBytes);
   const otherText = otherTextOf(layout);
-  const { headings, anchors } = outlineOf(layout);
-  if (text.length !== mainBytes.length - 1) toStringOffsets(anchors, mainBytes);
+  const sections = sectionsOf(layout);
+  if (text.length !== mainBytes.length - 1) toStringOffsets(sections, mainBytes);
+  const outline = outlineOf(sections);
   const { title, description, date } = metadataOf(metadata);
 
   return {
     content: {
-      title: metadata.title || title || headings[0] || firstTitleHeading(layout),
+      title: metadata.title || title || outline.headings[0] || firstTitleHeading(layout),
       lang: metadata.lang || metadata.meta.get('content-language') || metadata.meta.get('og:locale') || '',
       text,
       otherText,
-      headings,
-      anchors,
+      ...outline,
       description,
       date,
       type: 'html',

@@ -8,6 +8,11 @@ export interface ParsedPage {
   content: Content;
   /** Distinct, and without fragments. */
   hrefs: string[];
+  /** Those of `hrefs` that only links with `rel=nofollow` lead to. */
+  nofollowHrefs: string[];
+  /** Those of `hrefs` with a link that changes something: a script sends it by another method than GET, or asks first. */
+  actionHrefs: string[];
+  hasPasswordField: boolean;
   base: string | null;
   canonical: string | null;
   /** Where a meta refresh leads. */
@@ -41,6 +46,9 @@ export function plainPage(content: Pick<Content, 'type' | 'title' | 'text'> & Pa
       ...content,
     },
     hrefs: [],
+    nofollowHrefs: [],
+    actionHrefs: [],
+    hasPasswordField: false,
     base: null,
     canonical: null,
     refresh: null,

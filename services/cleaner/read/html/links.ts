@@ -1,10 +1,26 @@
-import { Attribute } from './names.ts';
+import type { ParsedPage } from '../page.ts';
+import { Attribute, attributeMask } from './names.ts';
 import type { TagReader } from './tag-reader.ts';
 
 const MAX_LINKS = 100_000;
 const LENGTH_BITS = 9;
 const NUMBER_SIGN = 0x23;
 const AMPERSAND = 0x26;
+const QUALIFIERS = attributeMask('rel', 'data-method', 'data-confirm', 'onclick');
+
+// Kinds of link, as bits: one address may have links of several.
+const FOLLOWED = 1;
+const NOFOLLOW = 2;
+const ACTION = 4;
+
+function kindOfLink(reader: TagReader): number {
+  if (!(reader.present & QUALIFIERS)) return FOLLOWED;
+  const isAction =
+    (reader.has(Attribute['data-method']) && reader.keyword(Attribute['data-method']) !== 'get') ||
+    reader.has(Attribute['data-confirm']) ||
+    /\bconfirm\(|\.submit\(/.test(reader.keyword(Attribute.onclick));
+  return (/\bnofollow\b/.test(reader.keyword(Attribute.rel)) ? NOFOLLOW : FOLLOWED) | (isAction ? ACTION : 0);
+}
 
 /** Browsers drop tabs and line breaks anywhere in an address, and spaces and control characters at its ends. */
 function asBrowsersRead(written: string): string {
@@ -21,7 +37,7 @@ function asBrowsersRead(written: string): string {
 /** The distinct addresses that a page leads to, without their fragments. */
 export class Links {
   readonly #reader: TagReader;
-  readonly #hrefs = new Set<string>();
+  readonly #hrefs = new Map<string, number>();
   /** Where an address with each hash stands in the page. Most links repeat one, and need no string. */
   readonly #seen = new Map<number, number>();
   #leadsToBase = false;
@@ -31,8 +47,15 @@ export class Links {
   }
 
   /** A link to the page itself is listed, as an empty one, only if a base makes it lead elsewhere. */
-  list(base: string | null): string[] {
-    return this.#leadsToBase && base ? [...this.#hrefs, ''] : [...this.#hrefs];
+  list(base: string | null): Pick<ParsedPage, 'hrefs' | 'nofollowHrefs' | 'actionHrefs'> {
+    const hrefs = [...this.#hrefs.keys()];
+    const [nofollowHrefs, actionHrefs]: string[][] = [[], []];
+    for (const [href, kinds] of this.#hrefs) {
+      if (!(kinds & FOLLOWED)) nofollowHrefs.push(href);
+      if (kinds & ACTION) actionHrefs.push(href);
+    }
+    if (this.#leadsToBase && base) hrefs.push('');
+    return { hrefs, nofollowHrefs, actionHrefs };
   }
 
   /** Adds an attribute of the reader's current tag. */
@@ -42,28 +65,29 @@ export class Links {
     const { bytes } = reader;
     const start = reader.valueStarts[attribute];
     const end = reader.valueEnds[attribute];
+    const kind = kindOfLink(reader);
     let hash = 0;
     let cut = start;
     for (; cut < end && bytes[cut] !== NUMBER_SIGN; cut++) {
       if (bytes[cut] <= 0x20 || bytes[cut] === AMPERSAND) {
-        this.#keep(asBrowsersRead(reader.valueAt(start, end)), attribute);
+        this.#keep(asBrowsersRead(reader.valueAt(start, end)), attribute, kind);
         return;
       }
       hash = (Math.imul(hash, 31) + bytes[cut]) | 0;
     }
     const length = cut - start;
-    if (length > 0 && length < 1 << LENGTH_BITS) {
+    if (kind === FOLLOWED && length > 0 && length < 1 << LENGTH_BITS) {
       // The length is part of the key, so comparing this many bytes is enough.
       const key = (hash << LENGTH_BITS) | length;
       const earlier = this.#seen.get(key);
       if (earlier !== undefined && this.#repeats(earlier, start, cut)) return;
       this.#seen.set(key, start);
     }
-    this.#keep(bytes.toString(undefined, start, cut), attribute);
+    this.#keep(bytes.toString(undefined, start, cut), attribute, kind);
   }
 
   addWritten(href: string): void {
-    this.#keep(asBrowsersRead(href), Attribute.content);
+    this.#keep(asBrowsersRead(href), Attribute.content, FOLLOWED);
   }
 
   #repeats(earlier: number, start: number, end: number): boolean {
@@ -72,8 +96,8 @@ export class Links {
     return true;
   }
 
-  #keep(href: string, attribute: number): void {
-    if (href) this.#hrefs.add(href);
+  #keep(href: string, attribute: number, kind: number): void {
+    if (href) this.#hrefs.set(href, (this.#hrefs.get(href) ?? 0) | kind);
     else this.#leadsToBase ||= attribute === Attribute.href;
   }
 }

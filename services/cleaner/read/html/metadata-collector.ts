@@ -11,6 +11,7 @@ const ROBOTS_DIRECTIVE = /(?:^|[\s,;:])(?:no(?:index|follow|archive|snippet)|non
 const PROSE_META = /description|keywords|title|subject|abstract/;
 const FOLLOWED_RELATION = /(?:^|\s)(?:next|prev|previous)(?:\s|$)/;
 const REFRESH = /^\s*[\d.]+(?=[\s;,])\s*(?:[;,]\s*)?(?:url\s*=\s*)?(.*)$/is;
+const MEDIA_TYPE = /^(?:image|audio|video)\/|flash|silverlight|java/;
 const SCRIPT_TYPE = /^$|script|^module$/;
 
 function refreshTarget(content: string): string | null {
@@ -27,6 +28,7 @@ export class MetadataCollector {
   refresh: string | null = null;
   refreshesAtOnce = false;
   hasScript = false;
+  hasPasswordField = false;
   /** The first time that the text gives in a form for machines. */
   time: string | undefined;
   readonly robots: ParsedPage['robots'] = [];
@@ -48,6 +50,9 @@ export class MetadataCollector {
     else if (tag === Tag.meta) this.#readMeta(inNoscript);
     else if (tag === Tag.link) this.#readLink();
     else if (tag === Tag.frame || tag === Tag.iframe) this.links.add(Attribute.src);
+    else if (tag === Tag.embed || tag === Tag.object)
+      this.#readEmbedded(tag === Tag.embed ? Attribute.src : Attribute.data);
+    else if (tag === Tag.input) this.hasPasswordField ||= reader.keyword(Attribute.type) === 'password';
     else if (tag === Tag.base) this.base ??= reader.value(Attribute.href) ?? null;
     else if (tag === Tag.html) this.lang ||= reader.value(Attribute.lang) || reader.value(Attribute['xml:lang']);
     else if (tag === Tag.time) this.#readTime();
@@ -67,6 +72,10 @@ export class MetadataCollector {
   readScript(start: number, end: number): void {
     if (!this.#scriptType.startsWith('application/ld+json') || end - start > MAX_JSON_LD_BYTES) return;
     if (this.jsonLd.length < MAX_META_TAGS) this.jsonLd.push(this.#reader.bytes.toString('utf8', start, end));
+  }
+
+  #readEmbedded(attribute: number): void {
+    if (!MEDIA_TYPE.test(this.#reader.keyword(Attribute.type))) this.links.add(attribute);
   }
 
   #readLink(): void {

@@ -15,14 +15,18 @@ class NameTable {
   readonly #hashes = new Int32Array(SLOTS);
   readonly #ids = new Int16Array(SLOTS).fill(-1);
 
-  constructor(names: readonly string[]) {
+  constructor(names: readonly string[], aliases: Partial<Record<string, string>> = {}) {
     for (const [id, name] of names.entries()) {
-      const hash = hashOfName(Buffer.from(name), 0, name.length);
-      let slot = hash & (SLOTS - 1);
-      while (this.#ids[slot] >= 0) slot = (slot + 1) & (SLOTS - 1);
-      this.#hashes[slot] = hash;
-      this.#ids[slot] = id;
+      for (const spelling of [name, ...(aliases[name]?.split(/\s+/) ?? [])]) this.#add(spelling, id);
     }
+  }
+
+  #add(name: string, id: number): void {
+    const hash = hashOfName(Buffer.from(name), 0, name.length);
+    let slot = hash & (SLOTS - 1);
+    while (this.#ids[slot] >= 0) slot = (slot + 1) & (SLOTS - 1);
+    this.#hashes[slot] = hash;
+    this.#ids[slot] = id;
   }
 
   /** The place of a name in the list, or -1. */
@@ -51,18 +55,28 @@ const TAG_NAMES = [
   'title', 'tr', 'track', 'tt', 'u', 'ul', 'var', 'video', 'wbr', 'xmp',
 ] as const;
 
+/** There is room for 32, since each is a bit of a number. */
 // biome-ignore format: a list of words
 const ATTRIBUTE_NAMES = [
-  'alt', 'charset', 'class', 'content', 'data-crawldex-ignore', 'data-crawldex-main', 'data-pagefind-ignore',
-  'datetime', 'hidden', 'href', 'hreflang', 'http-equiv', 'id', 'itemprop', 'lang', 'name', 'property', 'rel', 'role',
-  'shadowrootmode', 'src', 'style', 'type', 'xml:lang',
+  'alt', 'aria-hidden', 'aria-level', 'charset', 'class', 'content', 'data', 'data-confirm', 'data-crawldex-ignore',
+  'data-crawldex-main', 'data-method', 'datetime', 'hidden', 'href', 'hreflang', 'http-equiv', 'id', 'itemprop', 'lang',
+  'name', 'onclick', 'property', 'rel', 'role', 'shadowrootmode', 'src', 'style', 'type', 'xml:lang',
 ] as const;
+
+/** Other libraries' names for the same attribute. */
+const ATTRIBUTE_ALIASES: Partial<Record<(typeof ATTRIBUTE_NAMES)[number], string>> = {
+  'data-confirm': 'data-turbo-confirm hx-confirm data-hx-confirm up-confirm data-ajax-confirm wire:confirm',
+  'data-crawldex-ignore': 'data-pagefind-ignore',
+  'data-method': `data-turbo-method up-method data-ajax-method hx-post hx-put hx-patch hx-delete data-hx-post data-hx-put
+    data-hx-patch data-hx-delete`,
+  shadowrootmode: 'shadowroot',
+};
 
 export const Tag = numbered(TAG_NAMES);
 export const Attribute = numbered(ATTRIBUTE_NAMES);
 
 const tags = new NameTable(TAG_NAMES);
-const attributes = new NameTable(ATTRIBUTE_NAMES);
+const attributes = new NameTable(ATTRIBUTE_NAMES, ATTRIBUTE_ALIASES);
 
 /** Other names share this many numbers, which is enough to match their end tags. */
 const OTHER_TAGS = 64;
@@ -133,4 +147,4 @@ give(CODE, 'code kbd listing pre samp tt var xmp');
 give(PREFORMATTED, 'listing plaintext pre xmp');
 give(OUT_OF_FLOW, 'annotation annotation-xml audio button canvas datalist rp rt select svg textarea video');
 give(TRACKED, 'foreignobject math ruby template');
-give(METADATA, 'a area base frame html iframe link meta script time');
+give(METADATA, 'a area base embed frame html iframe input link meta object script time');

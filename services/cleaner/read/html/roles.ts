@@ -24,13 +24,12 @@ TAG_ROLES[Tag.article] = 'article';
 for (const tag of [Tag.section, Tag.blockquote, Tag.figure, Tag.details, Tag.fieldset]) TAG_ROLES[tag] = 'section';
 for (const tag of [Tag.aside, Tag.dialog, Tag.search]) TAG_ROLES[tag] = 'aside';
 
-const IGNORED = attributeMask('data-crawldex-ignore', 'data-pagefind-ignore');
 /** The class of a header or footer that belongs to a post which has no `article` around it. */
 const PART_OF_CONTENT = /(?:^|\s)(?:entry|post|article|card|section)[-_]/;
 const HIDING_STYLE = /display\s*:\s*none|visibility\s*:\s*hidden/i;
 
 /** The attributes that can give any element a meaning. */
-export const MEANINGFUL = IGNORED | attributeMask('data-crawldex-main', 'role', 'hidden', 'style');
+export const MEANINGFUL = attributeMask('data-crawldex-ignore', 'data-crawldex-main', 'role', 'hidden', 'style');
 
 export function roleOf(tag: number, reader: TagReader, parent: Container): Role {
   if (reader.has(Attribute['data-crawldex-main'])) return 'selected';
@@ -46,7 +45,7 @@ export function isBoilerplate({ role }: Container): boolean {
 }
 
 export function isIgnored(reader: TagReader): boolean {
-  return (reader.present & IGNORED) !== 0;
+  return reader.has(Attribute['data-crawldex-ignore']);
 }
 
 export function isHidden(reader: TagReader): boolean {

@@ -12,6 +12,25 @@ test('links are distinct, decoded and without fragments', async () => {
   expect(page.hrefs).toEqual(['next', 'de', 'a', 'ab', '/bc', '?x=1&y&copy=2', '/кот', 'f', 'i', 'n']);
 });
 
+test('links that say nofollow, and links that change something, are told apart', async () => {
+  const page = await pageOf(`<a rel="ugc NoFollow" href=a></a><a rel=nofollow href=b></a><a href=b></a><a href=c></a>
+    <a href=c data-method=delete></a><a href=d data-turbo-method=GET></a><a href=e data-turbo-confirm="Sure?"></a>
+    <a href=f hx-delete=f></a><a href=g onclick="return confirm('Sure?')"></a><a href=h onclick="count()"></a>`);
+  expect(page).toMatchObject({ hrefs: [...'abcdefgh'], nofollowHrefs: ['a'], actionHrefs: [...'cefg'] });
+});
+
+test('embedded files are links, unless they are media', async () => {
+  const page = await pageOf(
+    '<embed src=a.pdf><object data=b type=application/pdf></object><embed src=no type=video/mp4>',
+  );
+  expect(page.hrefs).toEqual(['a.pdf', 'b']);
+});
+
+test('a password field is noticed', async () => {
+  const pages = ['<input type=PASSWORD>', '<input name=password>', '<template><input type=password></template>'];
+  expect((await Promise.all(pages.map(pageOf))).map((page) => page.hasPasswordField)).toEqual([true, false, false]);
+});
+
 test('the first base and canonical count, and a base gives empty links a target', async () => {
   const page = await pageOf(
     '<base target=x><a href="#a"></a><base href=/one/><base href=/two/><link rel=canonical href=c><link rel=canonical href=d>',

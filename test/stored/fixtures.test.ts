@@ -39,7 +39,8 @@ describe.each(readdirSync(FOLDER))('%s', (name) => {
   }
 
   async function expectWhole(crawldex) {
-    for (const document of fixture.documents) expect(await crawldex.document(document.id)).toEqual(document);
+    // Fields that came later, such as `sections`, are not in the fixture.
+    for (const document of fixture.documents) expect(await crawldex.document(document.id)).toMatchObject(document);
     for (const [query, ids] of Object.entries(fixture.hits)) {
       const { hits } = await crawldex.search(query, { match: 'all', rank: 'none', limit: 50 });
       expect([query, hits.map(({ id }) => id)]).toEqual([query, ids]);

@@ -1,4 +1,4 @@
-import { ADDRCONFIG, type LookupAddress } from 'node:dns';
+import { type LookupAddress, TIMEOUT } from 'node:dns';
 import { createRequire } from 'node:module';
 import { isIP, type LookupFunction } from 'node:net';
 import { codeOf, messageOf } from '../../../shared/errors/errors.ts';
@@ -40,16 +40,21 @@ export function bareHostname(url: URL): string {
   return url.hostname.startsWith('[') ? url.hostname.slice(1, -1) : url.hostname;
 }
 
+export function noAnswerFor(hostname: string): FetchError {
+  return new FetchError('dns', `no name server answers for ${hostname}`, true);
+}
+
 /** All addresses of a name, or the address that it spells. */
 export async function resolveHost(hostname: string, lookup: LookupFunction): Promise<LookupAddress[]> {
   if (isIP(hostname)) return [{ address: hostname, family: isIP(hostname) }];
   return new Promise((resolve, reject) => {
-    lookup(hostname, { all: true, hints: hostname === 'localhost' ? 0 : ADDRCONFIG }, (error, found) => {
+    lookup(hostname, { all: true }, (error, found) => {
       if (!error && found.length > 0) {
         resolve(typeof found === 'string' ? [{ address: found, family: isIP(found) }] : found);
       } else if (!error || codeOf(error) === 'ENOTFOUND' || codeOf(error) === 'ENODATA') {
         reject(new FetchError('dns', `the name ${hostname} does not exist`));
-      } else reject(new FetchError('dns', `cannot look up ${hostname} (${codeOf(error) ?? messageOf(error)})`, true));
+      } else if (codeOf(error) === TIMEOUT) reject(noAnswerFor(hostname));
+      else reject(new FetchError('dns', `cannot look up ${hostname} (${codeOf(error) ?? messageOf(error)})`, true));
     });
   });
 }

@@ -5,7 +5,7 @@ import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import type { SecureContext } from 'node:tls';
 import { codeOf, messageOf } from '../../../shared/errors/errors.ts';
 import { formatHead } from '../../../shared/warc/fields.ts';
-import { bareHostname, refusePrivate, resolveHost } from './address-guard.ts';
+import { bareHostname, noAnswerFor, refusePrivate, resolveHost } from './address-guard.ts';
 import type { Deadline } from './deadline.ts';
 import { FetchError, toFetchError } from './fetch-error.ts';
 import { exchangeLeniently } from './lenient-exchange.ts';
@@ -25,7 +25,10 @@ export interface Route {
 /** A socket on which the route's requests can be written. Only addresses that passed the guard are dialled. */
 export async function dial(route: Route, lookup: LookupFunction, deadline: Deadline): Promise<Socket> {
   const { url, allowPrivate, proxy } = route;
-  const resolve = (target: URL): Promise<LookupAddress[]> => deadline.race(resolveHost(bareHostname(target), lookup));
+  const resolve = (target: URL): Promise<LookupAddress[]> =>
+    deadline.race(resolveHost(bareHostname(target), lookup)).catch((error) => {
+      throw error instanceof FetchError && error.reason === 'timeout' ? noAnswerFor(target.hostname) : error;
+    });
   if (!proxy) {
     const addresses = await resolve(url);
     if (!allowPrivate) refusePrivate(bareHostname(url), addresses);

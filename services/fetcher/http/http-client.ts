@@ -1,4 +1,3 @@
-import { lookup as systemLookup } from 'node:dns';
 import { setMaxListeners } from 'node:events';
 import type { LookupFunction } from 'node:net';
 import type { HeaderList } from '../../../shared/messages/raw-record.ts';
@@ -11,6 +10,7 @@ import { type BodyRules, Download } from './download.ts';
 import { FetchError, toFetchError } from './fetch-error.ts';
 import { exchangeLeniently } from './lenient-exchange.ts';
 import { locationOf } from './location.ts';
+import { NameResolver } from './name-resolver.ts';
 import { proxyFor, proxyRefusal } from './proxies.ts';
 import { defaultHeaders, type Headers, type HostAccess, hostHeaders, sendableHeaders } from './request-headers.ts';
 import { requestTarget } from './request-target.ts';
@@ -63,18 +63,19 @@ export class HttpClient {
   readonly #hostHeaders: Map<string, Headers>;
   readonly #env: NodeJS.ProcessEnv;
   readonly #lookup: LookupFunction;
+  readonly #names = new NameResolver();
   readonly #idle = new IdleConnections();
   readonly #running = new Set<Deadline>();
   /** Those whose heads undici refuses, so that they are not asked for everything twice. */
   readonly #lenientOrigins = new Set<string>();
 
-  constructor({ userAgent, hosts = {}, env = process.env, lookup = systemLookup }: HttpClientOptions) {
+  constructor({ userAgent, hosts = {}, env = process.env, lookup }: HttpClientOptions) {
     this.#defaultHeaders = defaultHeaders(userAgent);
     this.#hostHeaders = new Map(
       Object.entries(hosts).map(([host, access]) => [host.toLowerCase(), hostHeaders(host, access)]),
     );
     this.#env = { ...env };
-    this.#lookup = lookup;
+    this.#lookup = lookup ?? this.#names.lookup;
   }
 
   /** Throws a FetchError when there is no response to give. */
@@ -108,6 +109,7 @@ export class HttpClient {
   async close(): Promise<void> {
     for (const deadline of this.#running) deadline.end(new FetchError('connection', 'the client was closed'));
     this.#idle.trim(0);
+    this.#names.close();
   }
 
   #prepare(url: URL, options: GetOptions): Transfer {

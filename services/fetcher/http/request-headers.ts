@@ -18,6 +18,8 @@ export function defaultHeaders(userAgent: string): Headers {
   return {
     'user-agent': checkedValue(userAgent, 'The user agent'),
     accept: 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8',
+    // Some servers refuse a request without it. Naming a language would turn sites away from their own.
+    'accept-language': '*',
     'accept-encoding': 'gzip, deflate, br',
   };
 }

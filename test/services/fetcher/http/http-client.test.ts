@@ -92,9 +92,10 @@ test('the deadline covers a silent server, a body that drips, and a resolver tha
     response.on('close', () => clearInterval(timer));
   });
   const get = getter({ lookup: () => {} });
-  for (const url of [site.origin, `${site.origin}/drip`, 'http://slow.test/']) {
+  for (const url of [site.origin, `${site.origin}/drip`]) {
     await expect(get(url, { timeoutMs: 150 })).rejects.toMatchObject({ reason: 'timeout', retryable: true });
   }
+  await expect(get('http://slow.test/', { timeoutMs: 150 })).rejects.toMatchObject({ reason: 'dns', retryable: true });
 });
 
 test('an error status is given even if its body never ends', async () => {
@@ -120,6 +121,13 @@ test('an unknown name is final; a refused connection may be tried again', async 
   const site = await serveBody('');
   await once(site.server.close(), 'close');
   await expect(getter()(site.origin)).rejects.toMatchObject({ message: 'the connection was refused', retryable: true });
+});
+
+test('any language is accepted, unless the settings of the host name one', async () => {
+  const [plain, french] = [await serveBody(PAGE), await serveBody(PAGE)];
+  const get = getter({ hosts: { [french.host]: { headers: { 'Accept-Language': 'fr' } } } });
+  for (const site of [plain, french]) await get(site.origin);
+  expect([plain, french].map(({ requests }) => requests[0].headers['accept-language'])).toEqual(['*', 'fr']);
 });
 
 test('conditional headers are sent, and a 304 that states a length has no body', async () => {

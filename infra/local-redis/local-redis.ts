@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { onExit } from 'signal-exit';
 import { CrawldexError, codeOf, messageOf } from '../../shared/errors/errors.ts';
 import type { RedisAddress } from '../../shared/redis/address.ts';
 import { enterRedisFolder, shortPathTo } from './redis-folder.ts';
@@ -57,7 +58,7 @@ export async function useLocalRedis(
     }
   }
 
-  /** For a process that exits without `release`. A write to an idle socket goes out at once, with no event loop. */
+  /** For a process that exits without `release`, or that a signal ends. A write to an idle socket goes out at once, with no event loop. */
   function stopOnExit(): void {
     try {
       if (user.isOnlyUser()) server.control.socket.write('SHUTDOWN NOSAVE\r\n');
@@ -80,13 +81,13 @@ export async function useLocalRedis(
       announce(messageOf(error));
     } finally {
       server.control.socket.destroy();
-      process.off('exit', stopOnExit);
+      forgetExit();
       user.leave();
     }
   }
 
   const keeping = keepRunning();
-  process.on('exit', stopOnExit);
+  const forgetExit = onExit(stopOnExit);
   let releasing: Promise<void> | undefined;
   return { address, release: () => (releasing ??= release()) };
 }

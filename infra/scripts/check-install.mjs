@@ -15,6 +15,13 @@ const PAGES = {
   '/tides': '<title>Tides</title><p>Printed almanacs are sold at the lighthouse.',
 };
 
+const PROGRAM = `import { Crawldex, type Hit, reportSearchLog } from 'crawldex';
+const index = await Crawldex.open();
+await index.add([{ id: 'oar', text: 'An ash oar', price: 4 }]);
+export const hits: Hit[] = (await index.search('oar')).hits;
+await reportSearchLog(index);
+`;
+
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(REDIS|S3|CRAWLDEX)_/.test(name)));
 const run = async (cwd, command, ...args) =>
   (await promisify(execFile)(command, args, { cwd, env, timeout: 900_000 })).stdout;
@@ -29,10 +36,20 @@ const work = mkdtempSync(join(tmpdir(), 'crawldex-install-'));
 try {
   await run(ROOT, 'npm', 'pack', '--pack-destination', work);
   await check('packed', join(work, readdirSync(work)[0]));
+  await checkTypes(join(work, 'packed'));
   await check('git', `git+${pathToFileURL(ROOT)}`);
 } finally {
   site.close();
   rmSync(work, { recursive: true, force: true });
+}
+
+/** With the checks of libraries on, as they are by default. */
+async function checkTypes(folder) {
+  await run(folder, 'npm', 'install', '--no-audit', '--no-fund', '@types/node@20');
+  writeFileSync(join(folder, 'program.mts'), PROGRAM);
+  const flags = '--noEmit --strict --module nodenext --target es2022 --types node'.split(' ');
+  await run(folder, process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc'), ...flags, 'program.mts');
+  console.log('The packed types compile.');
 }
 
 async function check(name, source) {

@@ -5,7 +5,7 @@ import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
 import { CrawldexError, UsageError } from '../../shared/errors/errors.ts';
 import type { Seeded } from '../../shared/frontier/frontier.ts';
 import type { IndexReader } from '../../shared/index-format/index-reader.ts';
-import type { Document, DocumentInput } from '../../shared/messages/document.ts';
+import type { Document, DocumentInput, FlatDocumentInput } from '../../shared/messages/document.ts';
 import type { Fate } from '../../shared/messages/fate.ts';
 import type { ResponseRecord } from '../../shared/messages/raw-record.ts';
 import type * as reports from '../../shared/messages/reports.ts';
@@ -137,7 +137,7 @@ export class Crawldex {
 
   /** Adds or replaces documents, and ends when they are searchable. One that is malformed is left out and reported. */
   async add(
-    documents: Iterable<DocumentInput> | AsyncIterable<DocumentInput>,
+    documents: Iterable<DocumentInput | FlatDocumentInput> | AsyncIterable<DocumentInput | FlatDocumentInput>,
     options: WaitOptions = {},
   ): Promise<reports.ImportSummary> {
     return this.#import((await importing()).documentItems(documents), options);
@@ -269,6 +269,16 @@ export class Crawldex {
   }
 
   /** @internal */
+  async heldCrawls(): Promise<reports.CrawlSummary['heldSeeds']> {
+    return (await operations()).listHeldCrawls(this.stores);
+  }
+
+  /** @internal */
+  isBusy(): Promise<boolean> {
+    return this.stores.batches.queues.activity.isBusy();
+  }
+
+  /** @internal */
   async hosts(listing: reports.Listing = {}): Promise<{ total: number; hosts: reports.HostInfo[] }> {
     return (await operations()).listHosts(this.stores.frontier, listing);
   }
@@ -317,7 +327,7 @@ export class Crawldex {
 
   /** @internal */
   async checkObjects(): Promise<void> {
-    if (!this.#objectsChecked) await this.stores.batches.objects.check();
+    if (!this.#objectsChecked) await this.stores.batches.objects.check(`${this.config.index}/`);
     this.#objectsChecked = true;
   }
 

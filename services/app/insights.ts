@@ -4,6 +4,7 @@ import * as common from '../insights/graph/common-neighbours.ts';
 import { collectLinks, type Edges, type PageLinks } from '../insights/graph/edge-list.ts';
 import * as workers from '../insights/graph/graph-worker.ts';
 import * as links from '../insights/graph/link-insights.ts';
+import type { GraphStores } from '../insights/graph/partition-job.ts';
 import { type GraphFileOptions, readGraph } from '../insights/graph/read-graph.ts';
 import { type LogReport, type LogReportOptions, reportQueryLog } from '../insights/logs/report.ts';
 import type { Crawldex } from './crawldex.ts';
@@ -64,7 +65,12 @@ export function relatedPages(crawldex: Crawldex, id: string, limit?: number): Pr
   return links.relatedPages(crawldex.redis, crawldex.namespace, id, limit);
 }
 
-async function graphStores(crawldex: Crawldex) {
+async function graphStores(crawldex: Crawldex): Promise<GraphStores> {
   await crawldex.checkObjects();
-  return { redis: crawldex.redis, objects: crawldex.stores.batches.objects, prefix: GRAPH_PREFIX };
+  return {
+    redis: crawldex.redis,
+    objects: crawldex.stores.batches.objects,
+    prefix: GRAPH_PREFIX,
+    folder: `${crawldex.config.index}/graph/`,
+  };
 }

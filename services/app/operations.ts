@@ -2,7 +2,7 @@
 export { queueDeletions } from '../crawls/delete-documents.ts';
 export { actOnCrawl, findCrawl, parseSeeds } from '../crawls/manage.ts';
 export { requeueFailures } from '../crawls/retry.ts';
-export { describeCrawl, listCrawls, listFailures, listHosts, readStatus } from '../crawls/status.ts';
+export { describeCrawl, listCrawls, listFailures, listHeldCrawls, listHosts, readStatus } from '../crawls/status.ts';
 export { summarize } from '../crawls/summary.ts';
 export { explainUrl } from '../crawls/why.ts';
 export { findBrokenLinks, linksOfIndex } from '../insights/index-links.ts';

@@ -8,7 +8,7 @@ import { ThreadPool } from '../../shared/runtime/thread-pool.ts';
 import { agentOf } from '../fetcher/robots/robots.ts';
 import type { Stores } from './stores.ts';
 
-const PRESENCE_MS = 2000;
+const PRESENCE_MS = 3000;
 
 /** The stages that run in this process. */
 export class Workers {
@@ -92,6 +92,6 @@ export class Workers {
 
   async #setPresent(isPresent: boolean): Promise<void> {
     const names = QUEUE_NAMES.filter((name) => this.#running.has(STAGE_OF_QUEUE[name]));
-    await Promise.all(names.map((name) => this.#stores.batches.queues.setPresent(name, this.#id, isPresent)));
+    await this.#stores.batches.queues.setPresent(names, this.#id, isPresent);
   }
 }

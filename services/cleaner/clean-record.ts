@@ -1,5 +1,6 @@
 import type { SiteRule } from '../../shared/config/site-rules.ts';
 import type { Finding } from '../../shared/frontier/findings.ts';
+import { saysNotFound } from '../../shared/frontier/not-found.ts';
 import { keyOf, keyOfId } from '../../shared/frontier/url-key.ts';
 import type { Change } from '../../shared/messages/change.ts';
 import type { Document, DocumentInput } from '../../shared/messages/document.ts';
@@ -13,7 +14,7 @@ import type { Content } from './read/page.ts';
 import { htmlToPage, readPage } from './read/read-page.ts';
 import type { TrapDetector } from './trap-detector.ts';
 
-/** A page with an immediate meta refresh counts as a redirect, unless it has more text than this. */
+/** A page with more text than this is not merely a redirect or a "not found" notice. */
 const MAX_NOTICE_LENGTH = 500;
 
 export interface CleanContext {
@@ -57,16 +58,26 @@ async function cleanResponse(
     return status === 404 || status === 410 || (status < 400 && status !== 304) ? { change: removal } : {};
   const [contentType, langHint] = ['content-type', 'content-language'].map((name) => headerValue(headers, name));
   const page = await readPage({ body, contentType, url, lang, langHint }, sites);
-  const { links, refresh, canonical } = table.linksOf(page, url);
+  const { canonical, ...outlinks } = table.linksOf(page, url);
+  const { links, refresh } = outlinks;
   const { noindex, nofollow } = directivesOf(page.robots, headers, agent);
   const document: Document = { id: url, url, ...page.content };
   const fingerprint = fingerprintOf(document, canonical);
   const suspects = traps?.suspectsOf(document, fingerprint.exact, links);
-  const found = { links, refresh, nofollow, suspects };
+  const found = { ...outlinks, nofollow, suspects };
   const target = refresh !== undefined && page.refreshesAtOnce ? table.urls[refresh] : url;
   if (keyOf(target) !== keyOf(url) && document.text.length + document.otherText.length <= MAX_NOTICE_LENGTH) {
     return { ...found, change: removal, verdict: 'redirect', verdictDetail: target };
   }
+  const isNotice = document.type === 'html' && document.text.length <= MAX_NOTICE_LENGTH;
+  const notice = isNotice ? [document.title, document.headings[0] ?? ''].find(saysNotFound) : undefined;
+  if (notice)
+    return {
+      ...found,
+      change: removal,
+      verdict: 'not-found',
+      verdictDetail: `HTTP ${status}, but it says "${notice}"`,
+    };
   if (noindex) return { ...found, change: removal, verdict: 'noindex' };
   return {
     ...found,

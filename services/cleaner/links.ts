@@ -1,8 +1,15 @@
+import type { Finding } from '../../shared/frontier/findings.ts';
 import { resolveLink } from '../../shared/frontier/url-key.ts';
 import { encodeQueryAsPage } from './read/query-encoding.ts';
 import type { ParsedPage } from './read/read-page.ts';
 
 const MAX_LINKS_PER_PAGE = 100_000;
+
+/** A page's links as places in `urls`, and its canonical URL. */
+interface PageLinks extends Pick<Finding, 'refresh' | 'nofollowLinks' | 'actionLinks'> {
+  links: number[];
+  canonical?: string;
+}
 
 /** The distinct URLs that a batch links to. Pages of one folder share most links, so each is resolved once. */
 export class LinkTable {
@@ -10,8 +17,7 @@ export class LinkTable {
   readonly #places = new Map<string, number>();
   readonly #byFolder = new Map<string, Map<string, number>>();
 
-  /** The page's links as places in `urls`, the one of them that it refreshes to, and its canonical URL. */
-  linksOf(page: ParsedPage, pageUrl: string): { links: number[]; refresh?: number; canonical?: string } {
+  linksOf(page: ParsedPage, pageUrl: string): PageLinks {
     const base = (page.base !== null && resolveLink(page.base, pageUrl)?.href) || pageUrl;
     const path = base.split('?')[0];
     const folder = `${page.charset} ${path.slice(0, path.lastIndexOf('/'))}`;
@@ -31,8 +37,12 @@ export class LinkTable {
     }
     const refresh = this.#placeOf(page.refresh ? resolve(page.refresh) : undefined);
     if (refresh >= 0) links.add(refresh);
+    const placesOf = (hrefs: string[]): number[] | undefined =>
+      hrefs.length ? hrefs.map((href) => resolved.get(href) ?? this.#placeOf(resolve(href))) : undefined;
     return {
       links: [...links],
+      nofollowLinks: placesOf(page.nofollowHrefs),
+      actionLinks: placesOf(page.actionHrefs),
       refresh: refresh < 0 ? undefined : refresh,
       canonical: page.canonical === null ? undefined : resolve(page.canonical),
     };

@@ -57,6 +57,8 @@ export function withCrawlFlags(command: Command): Command {
     .option('--every <period>', 'refresh this often while workers run, such as 24h')
     .option('--allow-private', 'fetch from private addresses that no seed names')
     .option('--follow-traps', 'follow the links of pages that bring nothing new')
+    .option('--ignore-nofollow', 'follow the links of pages that are marked nofollow')
+    .option('--allow-removals', 'let this refresh remove or blank most of the pages')
     .option('--force', 'fetch and index every page again, changed or not');
 }
 

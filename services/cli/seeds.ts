@@ -17,6 +17,8 @@ const CRAWL_OPTIONS = [
   'every',
   'allowPrivate',
   'followTraps',
+  'ignoreNofollow',
+  'allowRemovals',
   'force',
 ] as const;
 

@@ -2,10 +2,11 @@ import { UsageError } from '../../shared/errors/errors.ts';
 import { crawlIdOf } from '../../shared/frontier/crawl-store.ts';
 import type { Frontier } from '../../shared/frontier/frontier.ts';
 import type { Crawl } from '../../shared/frontier/model.ts';
+import { settingsToRepeat } from '../../shared/frontier/runs.ts';
 import { parseSeed } from '../../shared/frontier/seed-url.ts';
 
 export type Seeds = string | URL | Iterable<string | URL> | AsyncIterable<string | URL>;
-export type CrawlAction = 'pause' | 'resume' | 'refresh' | 'cancel' | 'delete';
+export type CrawlAction = 'pause' | 'resume' | 'refresh' | 'allow-removals' | 'cancel' | 'delete';
 
 /** A list is checked whole before any of it is queued. A stream is checked as it comes. */
 export function parseSeeds(seeds: Seeds): Iterable<string> | AsyncIterable<string> {
@@ -37,7 +38,11 @@ export async function actOnCrawl(frontier: Frontier, idOrSeed: string, action: C
     case 'resume':
       return frontier.resume(crawl, run);
     case 'refresh':
-      await frontier.seed([crawl.seed], { settings: run.settings, schedule: run.schedule });
+    case 'allow-removals':
+      await frontier.seed([crawl.seed], {
+        settings: { ...settingsToRepeat(run), allowRemovals: action === 'allow-removals' || undefined },
+        schedule: run.schedule,
+      });
       return;
     default:
       throw new UsageError(`"${action}" is not something to do with a crawl`);

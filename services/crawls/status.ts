@@ -1,11 +1,12 @@
 import type { Frontier } from '../../shared/frontier/frontier.ts';
 import type { Crawl } from '../../shared/frontier/model.ts';
-import { rootOf } from '../../shared/frontier/scope.ts';
-import { fateOf } from '../../shared/frontier/url-record.ts';
+import { rootOfSeed } from '../../shared/frontier/scope.ts';
+import { detailOf, fateOf } from '../../shared/frontier/url-record.ts';
 import type { IndexReader } from '../../shared/index-format/index-reader.ts';
 import { countKind, type Fate } from '../../shared/messages/fate.ts';
 import type {
   CrawlInfo,
+  CrawlSummary,
   Failure,
   HostInfo,
   Listing,
@@ -16,6 +17,8 @@ import type {
 import type { Catalog } from '../../shared/pipeline/catalog.ts';
 import type { LedgerEntry } from '../../shared/pipeline/ledger.ts';
 import type { CrawlStores } from './stores.ts';
+
+const MAX_HELD_LISTED = 100;
 
 export async function readStatus(
   { frontier, batches, catalog }: CrawlStores & { catalog: Catalog },
@@ -34,7 +37,7 @@ export async function readStatus(
     catalog.read(),
   ]);
   const sum = (some: LedgerEntry[]): number => some.reduce((total, { records }) => total + records, 0);
-  const queued = urls.queued ?? (entries.length ? 0 : (first.urls.queued ?? 0));
+  const queued = countKind(urls, 'pending') || (entries.length ? 0 : countKind(first.urls, 'pending'));
   const describe = async (name: QueueName): Promise<QueueStatus> => {
     const { waiting = 0, active = 0 } = await (await queues.get(name)).getJobCounts('waiting', 'active');
     const own = entries.filter(({ queue }) => queue === name);
@@ -94,11 +97,12 @@ export async function describeCrawl(
     store.tally(`crawl:${id}`),
     crawls.isOpen(crawl.run),
   ]);
-  const isRunning = isOpen || urls.queued || entries.some(({ runs, failure }) => !failure && runs.includes(crawl.run));
+  const isRunning =
+    isOpen || countKind(urls, 'pending') || entries.some(({ runs, failure }) => !failure && runs.includes(crawl.run));
   return {
     id,
     seed,
-    root: rootOf(landing, run?.settings.scope ?? 'folder'),
+    root: rootOfSeed(seed, landing, run?.settings.scope),
     options: run?.settings ?? {},
     state: halted ?? (isRunning ? 'running' : 'finished'),
     startedAt: new Date(run?.startedAtMs ?? 0).toISOString(),
@@ -106,7 +110,17 @@ export async function describeCrawl(
     queued: (urls.queued ?? 0) + (urls.paused ?? 0),
     failed: countKind(urls, 'failed'),
     urls,
+    removalsHeld: (urls.kept && crawl.removalsHeld) || null,
   };
+}
+
+/** The first crawls whose latest refresh had its removals held back. */
+export async function listHeldCrawls({ frontier }: CrawlStores): Promise<CrawlSummary['heldSeeds']> {
+  const held: CrawlSummary['heldSeeds'] = [];
+  for await (const { seed, removalsHeld } of frontier.crawls.all()) {
+    if (removalsHeld && held.push({ url: seed, ...removalsHeld }) >= MAX_HELD_LISTED) break;
+  }
+  return held;
 }
 
 export async function listHosts(
@@ -147,7 +161,7 @@ export async function listFailures(
   for await (const keys of frontier.urls.failedKeys(fate)) {
     if (failures.length >= limit) break;
     for (const [key, record] of await frontier.urls.read(keys)) {
-      const detail = (fateOf(record) === 'unreadable' ? record.page?.verdictDetail : record.detail) ?? '';
+      const detail = detailOf(record) ?? '';
       failures.push({ id: record.url ?? key, fate: fateOf(record), detail, linkedFrom: record.from ?? null });
     }
   }

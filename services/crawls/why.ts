@@ -1,4 +1,4 @@
-import { fateOf, idOfUrl, isWanted, targetOf, type UrlRecord } from '../../shared/frontier/url-record.ts';
+import { detailOf, fateOf, idOfUrl, isWanted, targetOf, type UrlRecord } from '../../shared/frontier/url-record.ts';
 import type { IdFate, IndexReader } from '../../shared/index-format/index-reader.ts';
 import { describeFate } from '../../shared/messages/fate.ts';
 import type { UrlStory } from '../../shared/messages/reports.ts';
@@ -37,8 +37,8 @@ export function reasonOf(record: UrlRecord): string {
   const fate = fateOf(record);
   const target = fate === 'redirect' && targetOf(record);
   if (target) return `redirects to ${target} (${record.page ? 'meta refresh' : record.detail})`;
-  const isOfRequest = fate === record.fate || (fate === 'queued' && record.attempts);
-  const detail = fate === 'unreadable' ? record.page?.verdictDetail : isOfRequest ? record.detail : undefined;
+  const isOfRequest = fate === record.fate || fate === record.page?.verdict || (fate === 'queued' && record.attempts);
+  const detail = isOfRequest ? detailOf(record) : undefined;
   return detail ? `${describeFate(fate)}: ${detail}` : describeFate(fate);
 }
 

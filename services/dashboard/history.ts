@@ -2,6 +2,8 @@ import { QUEUE_NAMES, type QueueName, type Status } from '../../shared/messages/
 import type { RedisClient } from '../../shared/redis/client.ts';
 
 export const SAMPLE_MS = 2000;
+/** While there is neither work nor a query. */
+export const IDLE_SAMPLE_MS = 30_000;
 
 /** Longer ranges keep fewer of the samples. Counts only grow, so any two samples give a true rate. */
 export const RANGES = {

@@ -25,7 +25,10 @@ export interface Operator {
   /** By id or seed URL. */
   crawlInfo(crawl: string): Promise<CrawlInfo | undefined>;
   /** `delete` also removes the pages that no other crawl holds. */
-  actOnCrawl(crawl: string, action: 'pause' | 'resume' | 'refresh' | 'cancel' | 'delete'): Promise<void>;
+  actOnCrawl(
+    crawl: string,
+    action: 'pause' | 'resume' | 'refresh' | 'allow-removals' | 'cancel' | 'delete',
+  ): Promise<void>;
   /** In order of name. */
   hosts(listing?: Listing): Promise<{ total: number; hosts: HostInfo[] }>;
   failures(options?: { fate?: Fate; limit?: number }): Promise<Failure[]>;

@@ -7,6 +7,7 @@ import { RawBatch } from '../../shared/pipeline/raw-batch.ts';
 import type { Log } from '../../shared/runtime/log.ts';
 import { withRetry } from '../../shared/runtime/retry.ts';
 import { encodeRecord } from '../../shared/warc/raw-batch.ts';
+import type { ByteClaim } from './http/byte-budget.ts';
 
 /** So that a slow crawl is searchable within seconds. */
 const MAX_AGE_MS = 1500;
@@ -56,13 +57,14 @@ export class Batcher {
   }
 
   /** Ends when the outcome is stored and the frontier knows it. */
-  async add(result: FetchResult): Promise<void> {
+  async add(result: FetchResult, claim?: ByteClaim): Promise<void> {
     const { task, outcome } = result;
     const record = rawRecordOf(task, outcome);
     const member = record && (await encodeRecord(record));
     const batch = this.#open ?? this.#start();
     const location = member && batch.raw.add(member);
     const page = location && record?.kind === 'response' ? { ...describeResponse(record), location } : undefined;
+    claim?.release();
     batch.grewAt = Date.now();
     // The body is in the batch now, and need not be kept twice.
     batch.results.push({

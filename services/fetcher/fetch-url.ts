@@ -8,7 +8,9 @@ import { idOfUrl } from '../../shared/frontier/url-record.ts';
 import type { Fate } from '../../shared/messages/fate.ts';
 import { headerValue, type ResponseRecord } from '../../shared/messages/raw-record.ts';
 import { nextVersion } from '../../shared/messages/version.ts';
+import { switchesLanguage } from './guards/cookie-policy.ts';
 import type { HostClient } from './host-client.ts';
+import { type ByteClaim, OverBudgetError } from './http/byte-budget.ts';
 import { FetchError } from './http/fetch-error.ts';
 import type { FetchedResponse } from './http/http-client.ts';
 import { looksLikeSitemap, MAX_SITEMAP_BYTES, readSitemap } from './sitemap/sitemap.ts';
@@ -32,7 +34,12 @@ export function needsRequest(task: FetchTask): boolean {
 }
 
 /** Makes one request, and says what follows from it. */
-export async function fetchUrl(client: HostClient, task: FetchTask, isConditional = true): Promise<Outcome> {
+export async function fetchUrl(
+  client: HostClient,
+  task: FetchTask,
+  claim: ByteClaim,
+  isConditional = true,
+): Promise<Outcome> {
   const { url, record, pendingVisits } = task;
   const known = pendingVisits.some(({ run }) => run.force) ? undefined : record.page;
   const headers: Record<string, string> = {};
@@ -40,19 +47,25 @@ export async function fetchUrl(client: HostClient, task: FetchTask, isConditiona
   if (isConditional && known?.lastModified) headers['if-modified-since'] = known.lastModified;
   const wants = pendingVisits.every(({ visit }) => visit.role === 'link') ? 'page' : 'any';
   const maxBytes = isSitemapTask(task) ? MAX_SITEMAP_BYTES : MAX_PAGE_BYTES;
+  const session = switchesLanguage(task) ? 'none' : 'own';
   let response: FetchedResponse;
   try {
-    response = await client.get(url, task, { maxBytes, wants, headers });
+    response = await client.get(url, task, { maxBytes, wants, headers, claim }, session);
   } catch (error) {
+    if (error instanceof OverBudgetError) return { kind: 'retry', afterMs: RETRY_MS[1] };
     if (!(error instanceof FetchError)) throw error;
     if (error.reason === 'not-a-page') return { ...finalOutcome(error.reason, error.message), removes: true };
     const retries = !error.retryable ? 0 : error.reason === 'timeout' ? TIMEOUT_RETRIES : RETRY_MS.length;
     return failure(task, error.reason, error.message, retries);
   }
   const { status } = response;
+  // It may be an ordinary page that needs the session.
+  if (session === 'none' && (status === 401 || status === 403)) return { kind: 'retry', afterMs: 0, attempts: 1 };
+  const shutOut = isPageTask(task) ? client.loginWatch?.check(task, response) : undefined;
+  if (shutOut) return shutOut;
   if (status === 304 && known && Object.keys(headers).length) {
     const robotsHeader = headerValue(response.headers, 'x-robots-tag') ?? known.robotsHeader;
-    return robotsHeader === known.robotsHeader ? finalOutcome('unchanged') : fetchUrl(client, task, false);
+    return robotsHeader === known.robotsHeader ? finalOutcome('unchanged') : fetchUrl(client, task, claim, false);
   }
   if (status === 204 || status === 205) return { ...finalOutcome('not-a-page', describeStatus(status)), removes: true };
   if (status < 300) return outcomeOfBody(task, response, known?.hash);
@@ -107,12 +120,8 @@ function outcomeOfRedirect({ key, url, record }: FetchTask, { status, location }
   const returns = chain.filter((passed) => passed === keyOf(target)).length;
   if (returns > 2) return finalOutcome('redirect-loop', `back to ${target}`);
   if (keyOf(target) === key) return { kind: 'retry', afterMs: 0, respelled: { url: target, chain } };
-  // The redirect may only fetch a session cookie. Its target is being refreshed too, so a second try will have the cookie.
   const isTemporary = status !== 301 && status !== 308;
-  if (record.page && isTemporary && !record.attempts) {
-    return { kind: 'retry', afterMs: RETRY_MS[0], attempts: 1, detail: describeStatus(status) };
-  }
-  return { ...finalOutcome('redirect', describeStatus(status)), redirect: target, removes: true };
+  return { ...finalOutcome('redirect', describeStatus(status)), redirect: target, isTemporary, removes: true };
 }
 
 function failure({ record, pendingVisits }: FetchTask, fate: Fate, detail: string, retries: number): Outcome {

@@ -5,7 +5,10 @@ import { type HostState, LEASE_MS } from '../../shared/frontier/host-store.ts';
 import { kindOf } from '../../shared/messages/fate.ts';
 import { type Batcher, QUIET_MS } from './batcher.ts';
 import { fetchUrl, needsRequest } from './fetch-url.ts';
+import { holdLoss } from './guards/hold-losses.ts';
+import { NotFoundProbe } from './guards/not-found-probe.ts';
 import { HostClient } from './host-client.ts';
+import type { ByteBudget, ByteClaim } from './http/byte-budget.ts';
 import type { HttpClient } from './http/http-client.ts';
 import { isAllowed, type RobotsRules } from './robots/robots.ts';
 import { RobotsCache } from './robots-cache.ts';
@@ -26,6 +29,7 @@ export interface Fetcher {
   http: HttpClient;
   agent: string;
   batcher: Batcher;
+  budget: ByteBudget;
   /** No request starts after `stopping`, and those under way end at `stopped`. */
   stopping: AbortSignal;
   stopped: AbortSignal;
@@ -42,6 +46,7 @@ export class HostSession {
   readonly #throttle: Throttle;
   readonly #client: HostClient;
   readonly #robots: RobotsCache;
+  readonly #probe: NotFoundProbe;
   #leasedUntil = Date.now() + LEASE_MS * 0.75;
   #isLost = false;
   #failures = 0;
@@ -55,6 +60,7 @@ export class HostSession {
     this.#throttle = new Throttle(lease.state);
     this.#client = new HostClient(fetcher.http, lease, this.#throttle, fetcher.stopped);
     this.#robots = new RobotsCache(this.#client, fetcher.agent, lease.state);
+    this.#probe = new NotFoundProbe(this.#client, lease.state);
   }
 
   async run(): Promise<void> {
@@ -76,7 +82,8 @@ export class HostSession {
     const turnEnds = Date.now() + TURN_MS;
     while (!fetcher.stopping.aborted && !this.#isLost && !this.#error) {
       if (fetcher.isFull && Date.now() > turnEnds) break;
-      if (fetcher.hasBackpressure || fetcher.batcher.isBehind || Date.now() > this.#leasedUntil) {
+      const mustWait = fetcher.hasBackpressure || fetcher.batcher.isBehind || fetcher.budget.isTight;
+      if (mustWait || Date.now() > this.#leasedUntil) {
         await this.#rest(POLL_MS);
         continue;
       }
@@ -105,12 +112,20 @@ export class HostSession {
     }
     const { rules } = robots;
     this.#throttle.crawlDelayMs = rules.crawlDelayMs ?? 0;
-    if (!isAllowed(rules, task.url)) return this.#finish(task, { ...finalOutcome('robots'), removes: true }, rules);
+    if (!isAllowed(rules, task.url)) {
+      return this.#finish(task, this.#guard(task, { ...finalOutcome('robots'), removes: true }), rules);
+    }
     const isLimited = task.pendingVisits.some(({ run }) => run.settings.maxPages !== undefined);
     if (!isLimited && !needsRequest(task)) return this.#finish(task, { kind: 'fresh' }, rules);
     const waitMs = this.#throttle.waitMs(politeness);
     if (waitMs) return waitMs;
-    return this.#finish(task, this.#request(task, politeness), rules);
+    if (this.#probe.isDue(task)) {
+      this.#throttle.start(politeness);
+      await this.#probe.load(task, rules).finally(() => this.#throttle.end(politeness, true));
+      return 0;
+    }
+    const claim = this.#fetcher.budget.claim();
+    return this.#finish(task, this.#request(task, politeness, claim), rules, claim);
   }
 
   async #loadRobots(task: FetchTask, politeness: Politeness): Promise<void> {
@@ -122,24 +137,38 @@ export class HostSession {
     });
   }
 
-  async #request(task: FetchTask, politeness: Politeness): Promise<Outcome> {
-    let requested = false;
+  async #request(task: FetchTask, politeness: Politeness, claim: ByteClaim): Promise<Outcome> {
+    let isOver = false;
+    const endRequest = (requested: boolean): void => {
+      if (isOver) return;
+      isOver = true;
+      this.#fetcher.requests--;
+      this.#throttle.end(politeness, requested);
+      this.#wake();
+    };
     this.#throttle.start(politeness);
     this.#fetcher.requests++;
     try {
       return await this.#lease.withinPageLimits(task, async () => {
-        requested = needsRequest(task);
-        return requested ? this.#trackFailures(task, await fetchUrl(this.#client, task)) : { kind: 'fresh' };
+        if (!needsRequest(task)) return { kind: 'fresh' };
+        const outcome = await fetchUrl(this.#client, task, claim).finally(() => endRequest(true));
+        return this.#guard(task, this.#trackFailures(task, outcome));
       });
     } catch (error) {
       if (this.#fetcher.stopped.aborted || error instanceof TransientError) throw error;
       // Whatever one URL brings about, the crawl must end.
       return finalOutcome('bad-response', messageOf(error));
     } finally {
-      this.#fetcher.requests--;
-      this.#throttle.end(politeness, requested);
-      this.#wake();
+      endRequest(false);
     }
+  }
+
+  /** Keeps notices out of the index, and stored pages in it. */
+  async #guard(task: FetchTask, outcome: Outcome): Promise<Outcome> {
+    if (outcome.kind !== 'final') return outcome;
+    const isNotFound = outcome.response && (await this.#probe.isNotFound(task, outcome.response));
+    const detail = 'HTTP 200, with the page that the site gives for a URL that cannot exist';
+    return holdLoss(this.#lease, task, isNotFound ? { ...finalOutcome('not-found', detail), removes: true } : outcome);
   }
 
   #trackFailures(task: FetchTask, outcome: Outcome): Outcome {
@@ -149,16 +178,17 @@ export class HostSession {
     return hasFailed && this.#throttle.isUnavailable ? finalOutcome('http-error', outcome.detail) : outcome;
   }
 
-  #finish(task: FetchTask, outcome: Outcome | Promise<Outcome>, rules?: RobotsRules): 0 {
+  #finish(task: FetchTask, outcome: Outcome | Promise<Outcome>, rules?: RobotsRules, claim?: ByteClaim): 0 {
     if (task.pendingVisits.some(({ visit }) => visit.role === 'seed')) this.#seeds++;
     const hostSitemaps = rules && { named: rules.sitemaps, triesFolder: this.#seeds <= MAX_SEED_FOLDERS };
     this.#lease.take();
     Promise.resolve(outcome)
-      .then((ended) => this.#fetcher.batcher.add({ task, outcome: ended, hostSitemaps }))
+      .then((ended) => this.#fetcher.batcher.add({ task, outcome: ended, hostSitemaps }, claim))
       .catch((error) => {
         this.#error ??= error;
       })
       .finally(() => {
+        claim?.release();
         this.#lease.done(task);
         this.#wake();
       });
@@ -192,7 +222,12 @@ export class HostSession {
   }
 
   #state(): HostState {
-    return { ...this.#throttle.state, ...this.#client.state, ...this.#robots.takeChangedState() };
+    return {
+      ...this.#throttle.state,
+      ...this.#client.state,
+      ...this.#robots.takeChangedState(),
+      ...this.#probe.takeChangedState(),
+    };
   }
 }
 

@@ -1,8 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import type { StageWorker } from '../../shared/pipeline/batch-store.ts';
-import { repeat, withRetry } from '../../shared/runtime/retry.ts';
+import { withRetry } from '../../shared/runtime/retry.ts';
 import { Batcher, type FetcherStores } from './batcher.ts';
 import { type Fetcher, HostSession } from './host-session.ts';
+import { ByteBudget } from './http/byte-budget.ts';
 import { HttpClient, type HttpClientOptions } from './http/http-client.ts';
 import { agentOf } from './robots/robots.ts';
 
@@ -27,6 +28,7 @@ export async function startFetcher(
     http: new HttpClient(options),
     agent: agentOf(options.userAgent),
     batcher: new Batcher(stores, signal),
+    budget: new ByteBudget(),
     stopping: signal,
     stopped: stopped.signal,
     hasBackpressure: false,
@@ -45,11 +47,13 @@ export async function startFetcher(
     });
     if (!signal.aborted) await frontier.dispatch([data.host]);
   });
-  const polling = repeat(log, signal, POLL_MS, async () => {
+  const polling = queues.activity.poll(signal, POLL_MS, async () => {
     const later = await Promise.all((['clean', 'tokenize', 'index'] as const).map((name) => queues.get(name)));
     const waiting = await Promise.all(later.map((queue) => queue.getWaitingCount()));
     fetcher.hasBackpressure = waiting.reduce((sum, count) => sum + count) >= MAX_WAITING_BATCHES;
     await frontier.dispatch();
+    await frontier.reviewRemovals();
+    if (sessions || (await frontier.hasWork())) await queues.activity.note();
   });
   return {
     async drain() {

@@ -1,7 +1,6 @@
 import type { BatchStore, StageWorker } from '../../shared/pipeline/batch-store.ts';
 import type { Catalog } from '../../shared/pipeline/catalog.ts';
 import type { Log } from '../../shared/runtime/log.ts';
-import { repeat } from '../../shared/runtime/retry.ts';
 import type { ThreadPool } from '../../shared/runtime/thread-pool.ts';
 import { IndexWriter } from './index-writer.ts';
 
@@ -34,14 +33,14 @@ export async function startIndexer(
     } else await ledger.complete(entry);
     await batches.deleteWork(entry);
   });
-  const merging = repeat(log, signal, MERGE_POLL_MS, async () => {
+  const merging = queues.activity.poll(signal, MERGE_POLL_MS, async () => {
     if (!mayMerge) return;
     mayMerge = false;
     for (const writer of await liveWriters()) {
       while (!signal.aborted && (await writer.merge((input) => pool.run(MERGE_TASK, input))));
     }
   });
-  const collecting = repeat(log, signal, COLLECT_MS, async () => {
+  const collecting = queues.activity.poll(signal, COLLECT_MS, async () => {
     for (const writer of await liveWriters()) await writer.collect();
     mayMerge = true;
   });

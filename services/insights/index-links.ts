@@ -1,6 +1,6 @@
 import type { Frontier } from '../../shared/frontier/frontier.ts';
 import { keyOfId } from '../../shared/frontier/url-key.ts';
-import { idOfUrl, targetOf } from '../../shared/frontier/url-record.ts';
+import { detailOf, idOfUrl, targetOf } from '../../shared/frontier/url-record.ts';
 import type { IndexReader } from '../../shared/index-format/index-reader.ts';
 import type { BrokenLink } from '../../shared/messages/reports.ts';
 import type { BatchStore } from '../../shared/pipeline/batch-store.ts';
@@ -10,6 +10,9 @@ import type { RedisClient } from '../../shared/redis/client.ts';
 
 const MAX_REFERRERS = 20;
 const MAX_REDIRECTS = 3;
+/** PageRank reads the links of every batch, so fewer changes than this share of the pages wait, for a day at most. */
+const MIN_CHANGED_SHARE = 0.05;
+const MAX_STALE_MS = 86_400_000;
 
 interface LinkStores {
   frontier: Frontier;
@@ -50,23 +53,28 @@ export async function* linksOfIndex(stores: LinkStores, reader: IndexReader): As
   }
 }
 
-/** Computes PageRank and related pages again, if the index has changed and the stores is idle. */
+/** Computes PageRank and related pages again, if enough of the index has changed and the pipeline is idle. */
 export async function refreshLinksIfDue(
   stores: LinkStores & { redis: RedisClient; catalog: Catalog },
   signal: AbortSignal,
 ): Promise<void> {
   const { redis, batches, frontier, catalog } = stores;
   const serving = (await catalog.read())?.serving;
-  const state = `${serving} ${(await batches.ledger.counters()).changed}`;
+  const { changed } = await batches.ledger.counters();
   const key = `${controlPrefix(catalog.index)}links-of`;
-  if (!serving || (await redis.get(key)) === state) return;
+  const [generation, changedThen, computedAt = 0] = (await redis.get(key))?.split(' ') ?? [];
+  const changes = generation === serving ? Math.abs(changed - Number(changedThen)) : Number.POSITIVE_INFINITY;
+  if (!serving || !changes) return;
+  const reader = await catalog.readerOf(serving);
+  const isRecent = Date.now() - Number(computedAt) < MAX_STALE_MS;
+  if (isRecent && changes < MIN_CHANGED_SHARE * (await reader.countRecords())) return;
   if ((await frontier.urls.tally('all')).urls.queued || (await batches.ledger.all()).some(({ failure }) => !failure))
     return;
   await catalog.withLock('links', async () => {
     const { refreshLinkInsights } = await import('./graph/link-insights.ts');
-    const links = linksOfIndex(stores, await catalog.readerOf(serving));
+    const links = linksOfIndex(stores, reader);
     await refreshLinkInsights({ redis, namespace: namespaceOf(catalog.index), links, signal });
-    await redis.set(key, state);
+    await redis.set(key, `${serving} ${changed} ${Date.now()}`);
   });
 }
 
@@ -74,9 +82,9 @@ export async function refreshLinksIfDue(
 export async function findBrokenLinks(stores: LinkStores, reader: IndexReader, limit: number): Promise<BrokenLink[]> {
   const broken = new Map<string, BrokenLink>();
   for await (const keys of stores.frontier.urls.failedKeys('not-found')) {
-    for (const [key, { url, detail = '', from }] of await stores.frontier.urls.read(
-      keys.slice(0, limit - broken.size),
-    )) {
+    for (const [key, record] of await stores.frontier.urls.read(keys.slice(0, limit - broken.size))) {
+      const { url, from } = record;
+      const detail = detailOf(record) ?? '';
       broken.set(key, { url: url ?? key, detail, pages: from ? [from] : [] });
     }
     if (broken.size >= limit) break;

@@ -35,7 +35,7 @@ export async function compactIfDue(stores: MaintenanceStores, signal: AbortSigna
   const generations = superseded > 0 ? await catalog.read() : undefined;
   if (!generations || generations.building) return;
   const reader = await catalog.readerOf(generations.serving);
-  if (superseded < COMPACT_SHARE * (await reader.refresh()).documentCount) return;
+  if (superseded < COMPACT_SHARE * (await reader.countRecords())) return;
   await catalog.withLock('compact', async () => {
     await compactRawBatches(stores, generations.serving, reader, signal);
     if (!signal.aborted) await batches.ledger.count('superseded', -superseded);

@@ -21,13 +21,14 @@ export async function startHousekeeping(
   refreshLinks: () => Promise<void>,
 ): Promise<StageWorker> {
   const { batches, frontier, log } = stores;
+  const { activity } = batches.queues;
   let jobless = new Set<string>();
   // What a killed process has just left behind is in the ledger before anyone asks whether work is left.
   await withRetry(log, signal, () => queueUncommitted(stores));
   let isFirstSweep = true;
   const chores = [
-    repeat(log, signal, WATCH_MS, async () => {
-      await ensureIndex(stores, config);
+    activity.poll(signal, WATCH_MS, async () => {
+      if ((await ensureIndex(stores, config)).building) await activity.note();
       jobless = await requeueJobless(batches, jobless);
       await advanceRebuild(stores);
     }),
@@ -38,7 +39,7 @@ export async function startHousekeeping(
       await frontier.upkeep.prune(Date.now() - GRACE_MS);
     }),
     sleep(IDLE_MS, signal).then(() =>
-      repeat(log, signal, IDLE_MS, async () => {
+      activity.poll(signal, IDLE_MS, async () => {
         await dropRetired(stores, GRACE_MS);
         await compactIfDue(stores, signal);
         await refreshLinks();
@@ -51,6 +52,7 @@ export async function startHousekeeping(
 /** Requeues the entries that had no job at this look and at the last, and gives those that have none for the first time. */
 async function requeueJobless({ ledger, queues }: BatchStore, before: Set<string>): Promise<Set<string>> {
   const entries = (await ledger.all()).filter(({ failure }) => !failure);
+  if (entries.length) await queues.activity.note();
   const jobless = new Set<string>();
   const markOf = ({ name, queue }: LedgerEntry): string => `${queue} ${name}`;
   for (const name of entries.length ? BATCH_QUEUES : []) {

@@ -23,7 +23,7 @@ export interface Verification {
 
 /** Reads every raw record and every block of the index, and holds the two against each other. */
 export async function verifyStores(
-  { catalog, batches: store }: MaintenanceStores,
+  { catalog, frontier, batches: store }: MaintenanceStores,
   reader: IndexReader,
 ): Promise<Verification> {
   const { ledger, objects, deadLetters } = store;
@@ -79,6 +79,9 @@ export async function verifyStores(
   if (unbacked.size && !wasCompacted) {
     const problem = `${unbacked.size} documents have no readable raw record, such as ${[...unbacked][0]}`;
     damage.push({ problem, remedy: 'A reindex would lose them: first fetch or import them again, or keep an export.' });
+  }
+  for (const problem of await frontier.crawls.checkLog()) {
+    damage.push({ problem, remedy: 'If you remove it, start again any crawl that a restore then lacks.' });
   }
   for (const { batch, failure } of await ledger.all()) {
     if (failure)

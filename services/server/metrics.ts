@@ -1,5 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import { QUEUE_NAMES, type QueueStatus, type Status } from '../../shared/messages/reports.ts';
+import { type CrawlSummary, QUEUE_NAMES, type QueueStatus, type Status } from '../../shared/messages/reports.ts';
 import type { Latencies } from '../dashboard/history.ts';
 
 const BOUNDS = [0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10];
@@ -59,7 +59,7 @@ const STAGE_METRICS = {
 } as const satisfies Record<string, [keyof QueueStatus, string]>;
 
 /** The state of the whole index, which is the same from every process. There is no status while Redis is away. */
-export function indexMetrics(status: Status | undefined): Registry {
+export function indexMetrics(status: Status | undefined, held: CrawlSummary['heldSeeds']): Registry {
   const registry = new Registry();
   const describe = (name: string, help: string) => ({ name: `crawldex_${name}`, help, registers: [registry] });
   new Gauge(describe('redis_up', '1 if Redis answers')).set(status ? 1 : 0);
@@ -72,5 +72,8 @@ export function indexMetrics(status: Status | undefined): Registry {
   }
   const urls = new Gauge({ ...describe('urls', 'Known URLs by fate'), labelNames: ['fate'] });
   for (const [fate, count] of Object.entries(status.urls)) urls.set({ fate }, count);
+  const help = 'Pages that a refresh would have removed, and has kept';
+  const removals = new Gauge({ ...describe('removals_held', help), labelNames: ['seed', 'cause'] });
+  for (const { url, cause, pages } of held) removals.set({ seed: url, cause }, pages);
   return registry;
 }

@@ -35,7 +35,8 @@ export function monitoringRoutes(app: WebApp, index: ServedIndex, { host, admin,
   };
   app.get('/metrics', { onRequest, schema }, async (_request, reply) => {
     const status = (await index.health()) ? undefined : await index.status();
-    const parts = await Promise.all([indexMetrics(status).metrics(), ownMetrics()]);
+    const held = status?.urls.kept ? await index.heldCrawls() : [];
+    const parts = await Promise.all([indexMetrics(status, held).metrics(), ownMetrics()]);
     return reply.type(Registry.PROMETHEUS_CONTENT_TYPE).send(parts.join('\n'));
   });
 }

@@ -1,4 +1,5 @@
 import type { Config } from '../../shared/config/config.ts';
+import type { CrawlSummary } from '../../shared/messages/reports.ts';
 import type { RedisClient } from '../../shared/redis/client.ts';
 import type { Log } from '../../shared/runtime/log.ts';
 import type { Dashboard } from '../dashboard/dashboard.ts';
@@ -12,4 +13,7 @@ export type ServedIndex = Dashboard['operator'] &
     redis: RedisClient;
     /** What the index's keys in Redis start with. */
     namespace: string;
+    heldCrawls(): Promise<CrawlSummary['heldSeeds']>;
+    /** Whether any process has had work on it lately. */
+    isBusy(): Promise<boolean>;
   };

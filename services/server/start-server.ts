@@ -2,9 +2,10 @@ import { join } from 'node:path';
 import { fastifyStatic } from '@fastify/static';
 import { Registry } from 'prom-client';
 import { messageOf } from '../../shared/errors/errors.ts';
+import type { Status } from '../../shared/messages/reports.ts';
 import { QueryLog } from '../../shared/query-log/query-log.ts';
 import { adminRoutes } from '../dashboard/admin-routes.ts';
-import { History, SAMPLE_MS } from '../dashboard/history.ts';
+import { History, IDLE_SAMPLE_MS, SAMPLE_MS } from '../dashboard/history.ts';
 import { readSeeds } from '../files/read-seeds.ts';
 import { relatedPages, topPages } from '../insights/graph/link-insights.ts';
 import { reportQueryLog } from '../insights/logs/report.ts';
@@ -108,10 +109,23 @@ function keepHistory(index: ServedIndex, history: History, queries: QueryMetrics
   let timer: NodeJS.Timeout | undefined;
   let isStopped = false;
   let lastProblem: string | undefined;
+  let status: Status | undefined;
+  let sampledAt = 0;
   async function sample() {
     try {
-      await history.addQueries(queries.takeFresh());
-      await history.sample(() => index.status());
+      const latencies = queries.takeFresh();
+      await history.addQueries(latencies);
+      // The status of an idle index does not change, and reading it takes some seventy commands.
+      const isBusy = await index.isBusy();
+      const readStatus = async (): Promise<Status> => {
+        status ??= await index.status();
+        return status;
+      };
+      if (isBusy || Object.values(latencies).some(Boolean) || Date.now() - sampledAt >= IDLE_SAMPLE_MS) {
+        sampledAt = Date.now();
+        if (isBusy) status = undefined;
+        await history.sample(readStatus);
+      }
     } catch (error) {
       const problem = messageOf(error);
       if (!isStopped && problem !== lastProblem) index.log.warn(`The dashboard's charts miss samples: ${problem}`);

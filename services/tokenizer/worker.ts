@@ -20,8 +20,10 @@ export function startTokenizer(
       analysis,
       shards,
     });
-    const { batch, importId } = entry;
-    await batches.deadLetters.add(setAside.map((document) => ({ ...document, batch, importId, queue: 'tokenize' })));
+    const { batch, importId, runs } = entry;
+    await batches.deadLetters.add(
+      setAside.map((document) => ({ ...document, batch, importId, runs, queue: 'tokenize' })),
+    );
     await batches.writeWork(entry, 'segments', segments);
     await batches.forward(entry, 'index');
   });

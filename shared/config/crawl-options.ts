@@ -19,6 +19,8 @@ export const crawlOptionsSchema = z.strictObject({
   timeout: z.number().positive().max(3600).optional().describe('Seconds for a whole response. Default: 30'),
   allowPrivate: z.boolean().optional().describe('Fetch from private addresses that no seed names'),
   followTraps: z.boolean().optional().describe('Follow the links of pages that bring nothing new'),
+  ignoreNofollow: z.boolean().optional().describe('Follow the links of pages that are marked nofollow'),
+  allowRemovals: z.boolean().optional().describe('Let this refresh remove or blank most of the pages'),
   every: z
     .string()
     .regex(PERIOD, 'write it like 30m, 24h or 7d')
@@ -48,6 +50,8 @@ export function resolveCrawlOptions(...layers: CrawlOptions[]): CrawlSettings {
     timeout: options.timeout ?? 30,
     allowPrivate: options.allowPrivate || undefined,
     followTraps: options.followTraps || undefined,
+    ignoreNofollow: options.ignoreNofollow || undefined,
+    allowRemovals: options.allowRemovals || undefined,
     every: options.every,
   };
 }

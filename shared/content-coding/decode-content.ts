@@ -18,6 +18,9 @@ const BROTLI = {
   finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH,
 };
 
+/** Is told how long the content has become. What it throws is the `cause` of the error that ends the decoding. */
+type OnGrowth = (bytes: number) => void;
+
 interface Expanded {
   content: Buffer;
   /** How much of the input the stream took. */
@@ -43,13 +46,13 @@ export async function decodeContent(
   bytes: Buffer,
   codings: string,
   maxBytes: number,
-  { truncate = false } = {},
+  { truncate = false, onGrowth }: { truncate?: boolean; onGrowth?: OnGrowth } = {},
 ): Promise<Buffer> {
   const labels = codings.split(',').flatMap((label) => KNOWN_LABEL.exec(label.trim().toLowerCase()) ?? []);
   let content = bytes;
   for (let layers = 0; isGzip(content) || (labels.length > 0 && !isPlain(content)); layers++) {
     if (layers === MAX_LAYERS) throw new CrawldexError(`it is compressed more than ${MAX_LAYERS} times over`);
-    content = await undoLayer(content, labels.pop(), maxBytes);
+    content = await undoLayer(content, labels.pop(), maxBytes, onGrowth);
     if (content.length > maxBytes && !truncate) break;
   }
   if (content.length <= maxBytes) return content;
@@ -57,25 +60,32 @@ export async function decodeContent(
   throw new ContentTooLargeError(maxBytes);
 }
 
-async function undoLayer(bytes: Buffer, label: string | undefined, maxBytes: number): Promise<Buffer> {
+async function undoLayer(
+  bytes: Buffer,
+  label: string | undefined,
+  maxBytes: number,
+  onGrowth?: OnGrowth,
+): Promise<Buffer> {
   try {
-    if (isGzip(bytes)) return await gunzip(bytes, maxBytes);
+    if (isGzip(bytes)) return await gunzip(bytes, maxBytes, onGrowth);
     const hasZlibHeader = (bytes[0] & 0x8f) === 8 && (bytes[0] * 256 + bytes[1]) % 31 === 0;
     const [codec, start] = label === 'br' ? [BROTLI, 0] : [DEFLATE, hasZlibHeader ? 2 : 0];
-    return (await expand(codec, bytes.subarray(start), maxBytes, MAX_SYNC_BYTES)).content;
+    return (await expand(codec, bytes.subarray(start), maxBytes, MAX_SYNC_BYTES, onGrowth)).content;
   } catch (error) {
-    throw new CrawldexError(`its ${label ?? 'gzip'} coding cannot be undone (${messageOf(error)})`);
+    throw new CrawldexError(`its ${label ?? 'gzip'} coding cannot be undone (${messageOf(error)})`, { cause: error });
   }
 }
 
 /** Member by member, since zlib's own gunzip fails on what browsers ignore: a bad trailer, or text after it. */
-async function gunzip(bytes: Buffer, maxBytes: number): Promise<Buffer> {
+async function gunzip(bytes: Buffer, maxBytes: number, onGrowth?: OnGrowth): Promise<Buffer> {
   const parts: Buffer[] = [];
   let length = 0;
   let rest = bytes;
   for (let start = gzipHeaderLength(rest); start && length <= maxBytes; start = gzipHeaderLength(rest)) {
     if (parts.length === MAX_MEMBERS) throw new CrawldexError(`more than ${MAX_MEMBERS} members`);
-    const member = await expand(DEFLATE, rest.subarray(start), maxBytes - length, MAX_SYNC_BYTES - length);
+    const member = await expand(DEFLATE, rest.subarray(start), maxBytes - length, MAX_SYNC_BYTES - length, (more) =>
+      onGrowth?.(length + more),
+    );
     parts.push(member.content);
     length += member.content.length;
     rest = rest.subarray(start + member.usedBytes + GZIP_TRAILER_BYTES);
@@ -89,11 +99,13 @@ async function expand(
   input: Buffer,
   maxBytes: number,
   syncBytes: number,
+  onGrowth?: OnGrowth,
 ): Promise<Expanded> {
   if (syncBytes > 0) {
     try {
       const options = { finishFlush, info: true, maxOutputLength: syncBytes };
       const { buffer, engine } = sync(input, options) as unknown as { buffer: Buffer; engine: zlib.Zlib };
+      onGrowth?.(buffer.length);
       return { content: buffer, usedBytes: engine.bytesWritten };
     } catch (error) {
       if (codeOf(error) !== 'ERR_BUFFER_TOO_LARGE') throw error;
@@ -105,6 +117,7 @@ async function expand(
   for await (const chunk of engine.end(input)) {
     chunks.push(chunk);
     length += chunk.length;
+    onGrowth?.(length);
     if (length > maxBytes) break;
   }
   return { content: Buffer.concat(chunks), usedBytes: engine.bytesWritten };

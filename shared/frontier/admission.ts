@@ -1,8 +1,10 @@
 import type { CrawlSettings } from '../config/crawl-options.ts';
 import { hasMediaExtension } from '../content-coding/media.ts';
 import type { Fate } from '../messages/fate.ts';
+import { isRefusedAction, type LinkMarks } from './action-links.ts';
+import type { PendingVisit } from './fetch-task.ts';
 import { ROLES, type Visit } from './model.ts';
-import { isUnderRoot, refusalOf, rootOf } from './scope.ts';
+import { isUnderRoot, refusalOf, rootOfSeed } from './scope.ts';
 import { keyOf, pageIdOf } from './url-key.ts';
 import { isForSitemap, isWanted, type UrlRecord } from './url-record.ts';
 import type { UrlUpdate } from './url-store.ts';
@@ -20,33 +22,56 @@ export interface DiscoveredUrl {
   settings: CrawlSettings;
   /** For the target of a redirect: the keys that led here. */
   chain?: string[];
+  /** It is an entry of a sitemap. */
+  isListed?: boolean;
 }
 
 /** The visit that a link leads to, from the visit of the page that holds it. */
-export function visitOfLink(url: string, source: Visit, depth: number, settings: CrawlSettings): Visit {
-  const state = refusalOf(url, source.root, settings) ?? refusalOfLink(url, depth, settings) ?? 'queued';
+export function visitOfLink(
+  url: string,
+  source: Visit,
+  depth: number,
+  settings: CrawlSettings,
+  marks?: LinkMarks,
+): Visit {
+  const state = refusalOf(url, source.root, settings) ?? refusalOfLink(url, depth, settings, marks) ?? 'queued';
   return { ...source, depth, role: 'link', state, linked: false };
 }
 
-export function visitOfSeed(url: string, { crawl, run }: Pick<Visit, 'crawl' | 'run'>, settings: CrawlSettings): Visit {
-  return { crawl, run, root: rootOf(url, settings.scope), depth: 0, role: 'seed', state: 'queued', linked: false };
+/** `url` is the seed, or a URL that its redirects lead to. */
+export function visitOfSeed(
+  url: string,
+  { crawl, run }: Pick<Visit, 'crawl' | 'run'>,
+  settings: CrawlSettings,
+  seed = url,
+): Visit {
+  return {
+    crawl,
+    run,
+    root: rootOfSeed(seed, url, settings.scope),
+    depth: 0,
+    role: 'seed',
+    state: 'queued',
+    linked: false,
+  };
 }
 
-/** A redirect adds no depth, and the target of a seed's redirect is a seed with a scope of its own. */
-export function visitOfRedirect(url: string, source: Visit, settings: CrawlSettings): Visit {
-  if (source.role === 'seed') return visitOfSeed(url, source, settings);
-  if (source.role === 'link') return visitOfLink(url, source, source.depth, settings);
-  return { ...source, state: 'queued', linked: false };
+/** A redirect adds no depth, and the target of a seed's redirect is a seed too. */
+export function visitOfRedirect(url: string, { visit, run: { settings }, seed }: PendingVisit): Visit {
+  if (visit.role === 'seed') return visitOfSeed(url, visit, settings, seed);
+  if (visit.role === 'link') return visitOfLink(url, visit, visit.depth, settings);
+  return { ...visit, state: 'queued', linked: false };
 }
 
 /** A meta refresh counts as a link, so it moves a seed's scope only if its target lies outside. */
-export function visitOfRefresh(url: string, source: Visit, settings: CrawlSettings): Visit {
-  if (source.role === 'seed' && !isUnderRoot(keyOf(url), source.root)) return visitOfSeed(url, source, settings);
-  return visitOfLink(url, source, source.depth, settings);
+export function visitOfRefresh(url: string, { visit, run: { settings }, seed }: PendingVisit): Visit {
+  if (visit.role === 'seed' && !isUnderRoot(keyOf(url), visit.root)) return visitOfSeed(url, visit, settings, seed);
+  return visitOfLink(url, visit, visit.depth, settings);
 }
 
-function refusalOfLink(url: string, depth: number, settings: CrawlSettings): Fate | undefined {
+function refusalOfLink(url: string, depth: number, settings: CrawlSettings, marks?: LinkMarks): Fate | undefined {
   if (hasMediaExtension(new URL(url))) return 'not-a-page';
+  if (isRefusedAction(url, settings, marks)) return 'action';
   return depth > (settings.depth ?? Number.POSITIVE_INFINITY) ? 'too-deep' : undefined;
 }
 

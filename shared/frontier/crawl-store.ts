@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { gunzipSync, gzipSync } from 'node:zlib';
-import { refuseNewerFormat } from '../errors/errors.ts';
+import { gzipSync } from 'node:zlib';
+import { messageOf } from '../errors/errors.ts';
+import { parseJsonObject } from '../objects/json-object.ts';
 import type { ObjectStore } from '../objects/object-store.ts';
-import { controlPrefix, newObjectName } from '../pipeline/names.ts';
+import { controlPrefix, newObjectName, objectNameOf } from '../pipeline/names.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { scanHash } from '../redis/scan.ts';
 import { script } from '../redis/script.ts';
@@ -21,15 +22,15 @@ interface CrawlLogRecord {
 
 // The clock is the counter's floor, so that ids still rise after Redis has lost it.
 const nextRunId = script<number>(`
-local id = math.max(tonumber(ARGV[1]), (tonumber(redis.call('GET', prefix .. 'last-run')) or 0) + 1)
-redis.call('SET', prefix .. 'last-run', id)
+local id = math.max(tonumber(ARGV[1]), (tonumber(redis.call('GET', keys['last-run'])) or 0) + 1)
+redis.call('SET', keys['last-run'], id)
 return id`);
 
 const swapCrawls = script<number[]>(`
 local swapped = {}
 for i, swap in ipairs(cjson.decode(ARGV[1])) do
-  if redis.call('HGET', prefix .. 'crawls', swap[1]) == swap[2] then
-    redis.call('HSET', prefix .. 'crawls', swap[1], swap[3])
+  if redis.call('HGET', keys.crawls, swap[1]) == swap[2] then
+    redis.call('HSET', keys.crawls, swap[1], swap[3])
     swapped[#swapped + 1] = i - 1
   end
 end
@@ -95,7 +96,7 @@ export class CrawlStore {
     since,
     ...options
   }: Pick<Run, 'settings' | 'force' | 'schedule'> & { since?: number }): Promise<Run> {
-    const id = await nextRunId(this.#redis, this.#prefix, Date.now());
+    const id = await nextRunId(this.#redis, this.#prefix, ['last-run'], Date.now());
     await this.#redis.sadd(`${this.#prefix}open-runs`, id);
     const schedule = options.settings.every ? (options.schedule ?? id) : undefined;
     return { id, startedAtMs: Date.now(), since: since ?? id, ...options, schedule };
@@ -109,6 +110,15 @@ export class CrawlStore {
     return Boolean(await this.#redis.sismember(`${this.#prefix}open-runs`, run));
   }
 
+  /** Records whether a run has removals that wait for their review. */
+  async setHolding(runs: number[], isHolding: boolean): Promise<void> {
+    if (runs.length) await this.#redis[isHolding ? 'sadd' : 'srem'](`${this.#prefix}holding-runs`, runs);
+  }
+
+  async holdingRuns(): Promise<number[]> {
+    return (await this.#redis.smembers(`${this.#prefix}holding-runs`)).map(Number);
+  }
+
   async save({ runs = [], crawls = [], removed = [] }: Partial<CrawlLogRecord>): Promise<void> {
     await this.#log({ runs, crawls, removed });
     await this.#apply({ runs, crawls, removed });
@@ -119,7 +129,7 @@ export class CrawlStore {
     const changed: Crawl[] = [];
     for (const chunk of chunksOf(crawls, 1000)) {
       const swaps = chunk.map((crawl) => [crawl.id, JSON.stringify(crawl), JSON.stringify(change(crawl))]);
-      const swapped = await swapCrawls(this.#redis, this.#prefix, JSON.stringify(swaps));
+      const swapped = await swapCrawls(this.#redis, this.#prefix, ['crawls'], JSON.stringify(swaps));
       changed.push(...swapped.map((index) => change(chunk[index])));
     }
     if (changed.length) await this.#log({ runs: [], crawls: changed, removed: [] });
@@ -140,7 +150,7 @@ export class CrawlStore {
 
   /** Fills an empty Redis from the log. */
   async restore(): Promise<void> {
-    for await (const { key } of this.#objects.list(this.#folder)) {
+    for (const key of await this.#logKeys()) {
       const entry = await this.#readLog(key);
       if (entry) await this.#apply(entry);
     }
@@ -148,8 +158,7 @@ export class CrawlStore {
 
   /** Replaces a long log with what it adds up to. */
   async compactLog(maxEntries: number): Promise<void> {
-    const keys: string[] = [];
-    for await (const { key } of this.#objects.list(this.#folder)) keys.push(key);
+    const keys = await this.#logKeys();
     if (keys.length <= maxEntries + (await this.count()) / 1000) return;
     const [runs, crawls] = [new Map<number, Run>(), new Map<string, Crawl>()];
     for (const key of keys) {
@@ -171,15 +180,26 @@ export class CrawlStore {
     for (const key of keys) await this.#objects.delete([key]);
   }
 
+  /** Says what is wrong with each file of the log that cannot be read. */
+  async checkLog(): Promise<string[]> {
+    const problems: string[] = [];
+    for (const key of await this.#logKeys()) await this.#readLog(key).catch((error) => problems.push(messageOf(error)));
+    return problems;
+  }
+
+  async #logKeys(): Promise<string[]> {
+    const keys: string[] = [];
+    for await (const { key } of this.#objects.list(this.#folder)) if (objectNameOf(key, '.json.gz')) keys.push(key);
+    return keys;
+  }
+
   async #log(entry: Omit<CrawlLogRecord, 'format'>, key = `${this.#folder}${newObjectName()}.json.gz`): Promise<void> {
     await this.#objects.put(key, gzipSync(JSON.stringify({ format: LOG_FORMAT, ...entry })), { durable: true });
   }
 
   async #readLog(key: string): Promise<CrawlLogRecord | undefined> {
     const bytes = await this.#objects.get(key);
-    const entry: CrawlLogRecord | undefined = bytes && JSON.parse(gunzipSync(bytes).toString());
-    if (entry) refuseNewerFormat(key, entry.format, LOG_FORMAT);
-    return entry;
+    return bytes && parseJsonObject<CrawlLogRecord>(key, bytes, LOG_FORMAT);
   }
 
   async #apply({ runs, crawls, removed }: Omit<CrawlLogRecord, 'format'>): Promise<void> {

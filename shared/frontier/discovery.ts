@@ -2,7 +2,7 @@
 
 import { type DiscoveredUrl, visitOfLink, visitOfRedirect, visitOfRefresh } from './admission.ts';
 import { type FetchResult, type FetchTask, type PendingVisit, redirectOf } from './fetch-task.ts';
-import type { Role } from './model.ts';
+import type { Role, Visit } from './model.ts';
 import { isUnderRoot, rootOf } from './scope.ts';
 import { hostOf, keyOf, resolveLink } from './url-key.ts';
 import { idOfUrl } from './url-record.ts';
@@ -11,32 +11,26 @@ export const MAX_REDIRECTS = 10;
 /** How many indexes may lie between robots.txt and a list of pages. */
 const MAX_SITEMAP_NESTING = 5;
 
-/** Gives the URLs, and the result with a sitemap's counts as its detail. */
-export function discover(result: FetchResult): { result: FetchResult; discovered: DiscoveredUrl[] } {
-  const { task, outcome, hostSitemaps } = result;
+/** It is lazy, since a sitemap may list a million. A sitemap's counts become its outcome's detail at the end. */
+export function* discover({ task, outcome, hostSitemaps }: FetchResult): Iterable<DiscoveredUrl> {
   const redirect = redirectOf(task, outcome);
-  if (redirect) return { result, discovered: redirectTargets(task, redirect, outcome.kind === 'final') };
-  const discovered = hostSitemaps && outcome.kind !== 'retry' ? sitemapsOfHost(task, hostSitemaps) : [];
-  if (outcome.kind !== 'final') return { result, discovered };
-  if (outcome.refresh) discovered.push(...refreshTargets(task, outcome.refresh));
-  if (!outcome.listing) return { result, discovered };
+  if (redirect) return yield* redirectTargets(task, redirect, outcome.kind === 'final');
+  if (hostSitemaps && outcome.kind !== 'retry') yield* sitemapsOfHost(task, hostSitemaps);
+  if (outcome.kind !== 'final') return;
+  if (outcome.refresh) yield* refreshTargets(task, outcome.refresh);
+  if (!outcome.listing) return;
   const { pages, sitemaps } = outcome.listing;
-  const entries = sitemapEntries(task, pages, sitemaps);
-  const inScope = new Set(entries.flatMap(({ url, visit }) => (visit.role === 'link' ? url : []))).size;
-  const counts = `it lists ${sitemaps.length} sitemaps and ${pages.length} pages, ${inScope} of those in scope`;
-  return {
-    result: { ...result, outcome: { ...outcome, detail: outcome.detail ?? counts } },
-    discovered: discovered.concat(entries),
-  };
+  const inScope = yield* sitemapEntries(task, pages, sitemaps);
+  outcome.detail ??= `it lists ${sitemaps.length} sitemaps and ${pages.length} pages, ${inScope} of those in scope`;
 }
 
 function redirectTargets(task: FetchTask, url: string, wasRequested: boolean): DiscoveredUrl[] {
   const chain = wasRequested ? [...(task.record.chain ?? []), task.key] : undefined;
-  return task.pendingVisits.map(({ visit, run: { settings } }) => ({
+  return task.pendingVisits.map((pending) => ({
     url,
     from: task.url.href,
-    visit: visitOfRedirect(url, visit, settings),
-    settings,
+    visit: visitOfRedirect(url, pending),
+    settings: pending.run.settings,
     chain,
   }));
 }
@@ -45,11 +39,11 @@ function redirectTargets(task: FetchTask, url: string, wasRequested: boolean): D
 function refreshTargets({ key, record, pendingVisits }: FetchTask, url: string): DiscoveredUrl[] {
   const chain = [...(record.chain ?? []), key];
   if (chain.length > MAX_REDIRECTS || chain.includes(keyOf(url))) return [];
-  return pendingVisits.map(({ visit, run: { settings } }) => ({
+  return pendingVisits.map((pending) => ({
     url,
     from: idOfUrl(key, record),
-    visit: visitOfRefresh(url, visit, settings),
-    settings,
+    visit: visitOfRefresh(url, pending),
+    settings: pending.run.settings,
     chain,
   }));
 }
@@ -78,25 +72,35 @@ function sitemapsOfHost(
     });
 }
 
-function sitemapEntries({ url, pendingVisits }: FetchTask, pages: string[], sitemaps: string[]): DiscoveredUrl[] {
-  const entries: DiscoveredUrl[] = [];
-  const [pageUrls, sitemapUrls] = [pages, sitemaps].map((list) => resolveAll(list, url.href));
-  for (const pending of pendingVisits.filter(({ visit }) => visit.role !== 'link')) {
-    const { visit: source, run } = pending;
-    const isGiven = source.role === 'seed' || source.role === 'list';
-    for (const href of pageUrls) {
+/** Returns how many of the pages are in some crawl's scope. */
+function* sitemapEntries(
+  { url, pendingVisits }: FetchTask,
+  pages: string[],
+  sitemaps: string[],
+): Generator<DiscoveredUrl, number> {
+  const readers = pendingVisits.filter(({ visit }) => visit.role !== 'link');
+  const isGiven = ({ role }: Visit): boolean => role === 'seed' || role === 'list';
+  let inScope = 0;
+  for (const written of pages) {
+    const href = resolveLink(written, url)?.href;
+    let isTaken = false;
+    for (const { visit: source, run } of readers) {
+      if (!href) break;
       // A feed seldom lies in the folder of its articles, and whoever gives it as a seed wants them.
-      const isAside = isGiven && hostOf(href) === url.host && !isUnderRoot(keyOf(href), source.root);
+      const isAside = isGiven(source) && hostOf(href) === url.host && !isUnderRoot(keyOf(href), source.root);
       const within = isAside ? { ...source, root: rootOf(href, run.settings.scope) } : source;
-      const visit = visitOfLink(href, within, isGiven ? 0 : 1, run.settings);
-      // A large site's sitemap would fill Redis with URLs that a crawl of one folder never comes near.
-      if (visit.state !== 'out-of-scope') entries.push({ url: href, from: url.href, visit, settings: run.settings });
+      const visit = visitOfLink(href, within, isGiven(source) ? 0 : 1, run.settings);
+      isTaken ||= visit.state !== 'out-of-scope';
+      yield { url: href, from: url.href, visit, settings: run.settings, isListed: true };
     }
-    if (source.depth >= MAX_SITEMAP_NESTING) continue;
-    for (const href of sitemapUrls)
-      entries.push(sitemapAt(href, url.href, pending, isGiven ? 'list' : 'sitemap', source.depth + 1));
+    if (isTaken) inScope++;
   }
-  return entries;
+  for (const pending of readers.filter(({ visit }) => visit.depth < MAX_SITEMAP_NESTING)) {
+    const role = isGiven(pending.visit) ? 'list' : 'sitemap';
+    for (const href of resolveAll(sitemaps, url.href))
+      yield sitemapAt(href, url.href, pending, role, pending.visit.depth + 1);
+  }
+  return inScope;
 }
 
 function sitemapAt(

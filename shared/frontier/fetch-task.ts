@@ -1,12 +1,14 @@
 import type { Fate } from '../messages/fate.ts';
 import type { ResponseRecord } from '../messages/raw-record.ts';
 import type { Run, Visit } from './model.ts';
-import { isForSitemap, type StoredPage, type UrlRecord } from './url-record.ts';
+import { isForSitemap, type Loss, type StoredPage, type UrlRecord } from './url-record.ts';
 
 /** A visit that waits for its URL to be fetched, with the run that has its options. */
 export interface PendingVisit {
   visit: Visit;
   run: Run;
+  /** Of its crawl. */
+  seed: string;
 }
 
 /** A queued URL, as it was when the fetcher took it. */
@@ -25,12 +27,16 @@ export interface FinalOutcome {
   fate: Fate;
   detail?: string;
   redirect?: string;
+  /** Of a redirect. */
+  isTemporary?: boolean;
   /** The page is new or changed. */
   response?: ResponseRecord;
   /** The page is as it was, with these validators from now on. */
   validators?: Pick<StoredPage, 'etag' | 'lastModified'>;
   /** There is no page here any more. */
   removes?: boolean;
+  /** With the fate `held`: what would have become of the stored page. */
+  loss?: Loss;
   /** Where a Refresh header leads. */
   refresh?: string;
   /** What a sitemap lists, as written. */
@@ -69,6 +75,10 @@ export function isSitemapTask({ pendingVisits }: FetchTask): boolean {
 
 export function isPageTask({ pendingVisits }: FetchTask): boolean {
   return pendingVisits.some(({ visit }) => !isForSitemap(visit));
+}
+
+export function timeoutMsOf({ pendingVisits }: FetchTask): number {
+  return 1000 * Math.max(...pendingVisits.map(({ run }) => run.settings.timeout));
 }
 
 /** What was fetched for a run before this one is stale for the task. */

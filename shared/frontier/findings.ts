@@ -17,6 +17,10 @@ export interface Finding {
   links?: number[];
   /** The one of them that a meta refresh leads to. */
   refresh?: number;
+  /** Those that only links with `rel=nofollow` lead to, and those that only links which a script sends lead to. */
+  nofollowLinks?: number[];
+  actionLinks?: number[];
+  /** The page as a whole is marked so. */
   nofollow?: boolean;
   suspects?: TrapSuspects[];
   verdict?: StoredPage['verdict'];

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { CrawlSettings } from '../config/crawl-options.ts';
 import { sumTallies } from '../messages/fate.ts';
 import type { BatchStore } from '../pipeline/batch-store.ts';
@@ -11,9 +12,9 @@ import { chunksOf, streamChunks } from '../runtime/chunks.ts';
 import { admission, type DiscoveredUrl, visitOfSeed } from './admission.ts';
 import { CrawlStore } from './crawl-store.ts';
 import { discover } from './discovery.ts';
-import { type FetchResult, runsOf } from './fetch-task.ts';
+import { type FetchResult, type FetchTask, runsOf } from './fetch-task.ts';
 import { type Finding, updateOf } from './findings.ts';
-import { changeStates, deleteCrawl } from './halt.ts';
+import { changeStates, deleteCrawl, haltQueued, stateChange } from './halt.ts';
 import { HostLease } from './host-lease.ts';
 import { HostStore } from './host-store.ts';
 import type { Crawl, Run } from './model.ts';
@@ -21,6 +22,7 @@ import { applyResult, landingsOf } from './outcomes.ts';
 import { Outlinks } from './outlinks.ts';
 import { PageBudget } from './page-budget.ts';
 import { type CrawlRefresh, requeueKnownUrls } from './refresh.ts';
+import { reviewRemovals } from './removal-review.ts';
 import { RunPlanner } from './run-planner.ts';
 import { isFinished } from './runs.ts';
 import { ensureSchedule, openScheduledRuns } from './schedules.ts';
@@ -31,7 +33,7 @@ import { hostOf, pageIdOf } from './url-key.ts';
 import type { UrlRecord } from './url-record.ts';
 import { UrlStore } from './url-store.ts';
 
-const SEEDS_AT_ONCE = 5000;
+const URLS_AT_ONCE = 5000;
 const MAX_CRAWLS_LISTED = 1000;
 /** More fetch jobs than this would only wait, so further hosts stay in the frontier. */
 const MAX_WAITING_JOBS = 2000;
@@ -52,7 +54,7 @@ export interface Seeded {
 export class Frontier {
   /** For reports. Every write goes through the methods below. */
   readonly urls: Pick<UrlStore, 'read' | 'find' | 'tally' | 'hosts' | 'failedKeys'>;
-  readonly crawls: Pick<CrawlStore, 'get' | 'all' | 'count' | 'run' | 'isOpen'>;
+  readonly crawls: Pick<CrawlStore, 'get' | 'all' | 'count' | 'run' | 'isOpen' | 'checkLog'>;
   readonly hosts: Pick<HostStore, 'throttleOf'>;
   /** For `services/maintenance`. */
   readonly upkeep: FrontierUpkeep;
@@ -83,7 +85,7 @@ export class Frontier {
     const stores = this.#stores;
     const planner = new RunPlanner(stores, options);
     const seeded: Seeded = { count: 0, crawls: [], runs: [] };
-    for await (const chunk of streamChunks(seeds, SEEDS_AT_ONCE)) {
+    for await (const chunk of streamChunks(seeds, URLS_AT_ONCE)) {
       const { crawls, added } = await planner.plan(chunk);
       await stores.crawls.save({ runs: [...planner.runs.values()], crawls });
       await stores.hosts.setSeedHosts(new Set(crawls.map(({ seed }) => hostOf(seed))), true);
@@ -125,11 +127,19 @@ export class Frontier {
   /** Takes fetched URLs off their queues, once their responses are stored, and queues the URLs that they lead to. */
   async report(fetched: FetchResult[]): Promise<void> {
     const { urls, crawls, batches } = this.#stores;
-    const found = fetched.map(discover);
-    await this.#enqueue(found.flatMap(({ discovered }) => discovered));
+    const found = (function* () {
+      for (const result of fetched) yield* discover(result);
+    })();
+    for await (const chunk of streamChunks(found, URLS_AT_ONCE)) {
+      // A large site's sitemap would fill Redis with URLs that a crawl of one folder never comes near.
+      await this.#enqueue(chunk.filter(({ isListed, visit }) => !isListed || visit.state !== 'out-of-scope'));
+      // Leases must be renewed meanwhile, even if nothing went to Redis.
+      if (chunk.length === URLS_AT_ONCE) await nextTurn();
+    }
     await crawls.saveLandings(landingsOf(fetched));
+    await crawls.setHolding(runsOf(fetched.filter(({ outcome }) => outcome.kind === 'final' && outcome.loss)), true);
     const orphans = new Set<string>();
-    const updates = found.map(({ result }) => ({
+    const updates = fetched.map((result) => ({
       key: result.task.key,
       change: (record: UrlRecord | undefined): UrlRecord | undefined => {
         if (record?.visits.length) return applyResult(record, result);
@@ -140,6 +150,24 @@ export class Frontier {
     }));
     await urls.update(updates);
     await batches.submit([...orphans].map(deleteRecord), runsOf(fetched));
+    await this.#requeueIfResumed(fetched.map(({ task }) => task));
+  }
+
+  /** Reviews the removals of the runs that have nothing else left to do. */
+  async reviewRemovals(): Promise<void> {
+    const stores = this.#stores;
+    for (const run of await stores.crawls.holdingRuns()) {
+      if (!(await isFinished(stores, [run], { heldIsPending: false }))) continue;
+      await reviewRemovals(stores, run);
+      await this.dispatch();
+      // What was queued again is in this run too, and no fetcher is about to hold more of it once it has ended.
+      if (await isFinished(stores, [run])) await stores.crawls.setHolding([run], false);
+    }
+  }
+
+  /** Whether a fetcher has anything to do, now or later. */
+  async hasWork(): Promise<boolean> {
+    return (await this.#stores.hosts.hasWork()) || (await this.#stores.crawls.holdingRuns()).length > 0;
   }
 
   /** Records what the cleaner found in a batch. */
@@ -156,7 +184,8 @@ export class Frontier {
   async halt(crawl: Crawl, halted: 'paused' | 'cancelled' | 'deleted'): Promise<void> {
     if (halted === 'deleted') return deleteCrawl(this.#stores, crawl);
     await this.#stores.crawls.save({ crawls: [{ ...crawl, halted }] });
-    await changeStates(this.#stores, [crawl], ['queued', 'paused'], halted);
+    await haltQueued(this.#stores, crawl, halted);
+    if (halted === 'cancelled') await changeStates(this.#stores, [crawl], ['paused'], halted);
   }
 
   async resume(crawl: Crawl, run: Run): Promise<void> {
@@ -172,7 +201,7 @@ export class Frontier {
   }
 
   async #enqueueSeeds(crawls: Crawl[], settings: CrawlSettings): Promise<void> {
-    for (const chunk of chunksOf(crawls, SEEDS_AT_ONCE)) {
+    for (const chunk of chunksOf(crawls, URLS_AT_ONCE)) {
       await this.#enqueue(
         chunk.map(({ id, seed, run }) => ({
           url: seed,
@@ -203,6 +232,18 @@ export class Frontier {
     }
     const queued = discovered.filter(({ visit }) => visit.state === 'queued');
     if (queued.length) await this.dispatch(new Set(queued.map(({ url }) => hostOf(url))));
+  }
+
+  /** A crawl that was resumed just now may have looked for its halted URLs before the fetcher had reported these. */
+  async #requeueIfResumed(tasks: FetchTask[]): Promise<void> {
+    const halted = tasks.flatMap(({ key, refused }) =>
+      refused.filter(({ state }) => state !== 'page-limit').map(({ crawl }) => ({ key, crawl })),
+    );
+    const crawls = [...(await this.#stores.crawls.get(halted.map(({ crawl }) => crawl))).values()];
+    const resumed = crawls.filter((crawl) => !crawl.halted);
+    if (!resumed.length) return;
+    const change = stateChange(resumed, ['paused', 'cancelled'], 'queued');
+    await this.#stores.urls.update(halted.map(({ key }) => ({ key, change })));
   }
 
   async #refresh(refreshes: CrawlRefresh[], settings: CrawlSettings): Promise<void> {

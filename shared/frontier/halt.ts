@@ -1,10 +1,14 @@
+import type { Fate } from '../messages/fate.ts';
 import { deleteRecord } from '../pipeline/raw-batch.ts';
 import type { Crawl, Run, Visit } from './model.ts';
-import { scanUrls } from './scan-urls.ts';
-import { refusalOf, rootOf } from './scope.ts';
+import { scanUrls, seedHostsOf } from './scan-urls.ts';
+import { refusalOf, rootOfSeed } from './scope.ts';
 import type { FrontierStores } from './stores.ts';
 import { hostOf } from './url-key.ts';
 import { idOfUrl, isWanted, mayHoldPage, type UrlRecord } from './url-record.ts';
+import type { UrlUpdate } from './url-store.ts';
+
+const MAX_HALTED_AT_ONCE = 5000;
 
 /** Removes a crawl, and queues deletes for the pages that no other crawl holds. */
 export async function deleteCrawl(stores: FrontierStores, crawl: Crawl): Promise<void> {
@@ -16,7 +20,7 @@ export async function deleteCrawl(stores: FrontierStores, crawl: Crawl): Promise
     const run = id === crawl.id ? undefined : await crawls.run(runId);
     isSeedHost ||= id !== crawl.id && hostOf(seed) === hostOf(crawl.seed);
     if (run && run.settings.maxPages === undefined)
-      heirs.push({ id, run, root: rootOf(landing ?? seed, run.settings.scope) });
+      heirs.push({ id, run, root: rootOfSeed(seed, landing, run.settings.scope) });
   }
   const heirsByRoot = new Map(heirs.map((heir) => [heir.root, heir]));
   // Crawls of one scope share visits, so one that stays takes over those of the one that goes.
@@ -35,7 +39,7 @@ export async function deleteCrawl(stores: FrontierStores, crawl: Crawl): Promise
     if (visits.some(isWanted) || (record.page && !own.some(mayHoldPage))) return { ...record, visits };
     return visits.length ? { visits, url: record.url, from: record.from } : undefined;
   };
-  for await (const known of scanUrls(stores, [crawl], 'all')) {
+  for await (const known of scanUrls(stores, [crawl], { reach: 'all' })) {
     const own = known.filter(({ record }) => record.visits.some((visit) => visit.crawl === crawl.id));
     const deleted = new Map<string, string>();
     const remove = (key: string, record: UrlRecord): UrlRecord | undefined => {
@@ -55,23 +59,38 @@ export async function deleteCrawl(stores: FrontierStores, crawl: Crawl): Promise
   if (!isSeedHost) await hosts.setSeedHosts([hostOf(crawl.seed)], false);
 }
 
-/** Changes the state of these crawls' visits, which takes URLs out of their hosts' queues or puts them back. */
-export async function changeStates(
-  stores: FrontierStores,
-  crawls: Crawl[],
-  from: Visit['state'][],
-  to: Visit['state'],
-): Promise<void> {
+/** Takes the first URLs of the seed's host out of its queue. Fetchers do the same with any other when they come to it. */
+export async function haltQueued(stores: FrontierStores, crawl: Crawl, halted: 'paused' | 'cancelled'): Promise<void> {
+  const change = stateChange([crawl], ['queued'], halted);
+  for (const host of new Set(seedHostsOf(crawl))) {
+    const keys = await stores.hosts.queuedKeys(host, MAX_HALTED_AT_ONCE, '+inf');
+    await stores.urls.update(keys.map((key) => ({ key, change })));
+  }
+}
+
+/** Changes the state of these crawls' visits, wherever they are: sitemaps and a seed's redirects may lie on any host. */
+export async function changeStates(stores: FrontierStores, crawls: Crawl[], from: Fate[], to: Fate): Promise<void> {
+  const change = stateChange(crawls, from, to);
+  const hasMore = async (): Promise<boolean> => {
+    for (const { id } of crawls) {
+      const { urls } = await stores.urls.tally(`crawl:${id}`);
+      if (from.some((state) => urls[state])) return true;
+    }
+    return false;
+  };
+  for (const reach of [undefined, 'wanted'] as const) {
+    if (!(await hasMore())) return;
+    for await (const known of scanUrls(stores, crawls, { reach })) {
+      await stores.urls.update(known.flatMap(({ key, record }) => (change(record) === record ? [] : { key, change })));
+    }
+  }
+}
+
+export function stateChange(crawls: Crawl[], from: Visit['state'][], to: Fate): UrlUpdate['change'] {
   const ids = new Set(crawls.map(({ id }) => id));
   const isAffected = ({ crawl, state }: Visit): boolean => ids.has(crawl) && from.includes(state);
-  const change = (record: UrlRecord | undefined): UrlRecord | undefined =>
-    record && {
-      ...record,
-      visits: record.visits.map((visit) => (isAffected(visit) ? { ...visit, state: to } : visit)),
-    };
-  // Sitemaps and the seed's redirects may lie on any host.
-  for await (const known of scanUrls(stores, crawls, 'wanted')) {
-    const affected = known.filter(({ record }) => record.visits.some(isAffected));
-    await stores.urls.update(affected.map(({ key }) => ({ key, change })));
-  }
+  return (record) =>
+    record?.visits.some(isAffected)
+      ? { ...record, visits: record.visits.map((visit) => (isAffected(visit) ? { ...visit, state: to } : visit)) }
+      : record;
 }

@@ -1,12 +1,17 @@
-import type { FetchTask, Outcome, PendingVisit } from './fetch-task.ts';
+import type { ResponseRecord } from '../messages/raw-record.ts';
+import { decodeBatch } from '../warc/raw-batch.ts';
+import { type FetchTask, type Outcome, type PendingVisit, timeoutMsOf } from './fetch-task.ts';
 import type { HostState } from './host-store.ts';
 import type { Visit } from './model.ts';
 import type { FrontierStores } from './stores.ts';
+import type { UrlRecord } from './url-record.ts';
 
 const MAX_TASKS_READ = 200;
 /** Tasks are read again after this, so that a pause or a nearer URL takes effect soon. */
 const FRESH_MS = 1000;
 const WAIT_FOR_PLACE_MS = 300;
+/** A URL may need two requests, and then time for Redis. */
+const PLACE_MS = { timeouts: 2, more: 5000 };
 
 /** One fetcher's sole right to a host. It hands out the host's due URLs, each once until its result is reported. */
 export class HostLease {
@@ -70,18 +75,34 @@ export class HostLease {
     for (const pending of task.pendingVisits) {
       const { visit, run } = pending;
       if (run.settings.maxPages === undefined) continue;
-      const room = await pageBudget.reserve(visit, task.key, run.settings.maxPages);
+      const forMs = PLACE_MS.timeouts * timeoutMsOf(task) + PLACE_MS.more;
+      const room = await pageBudget.reserve(visit, task.key, run.settings.maxPages, forMs);
       if (room === 'yes') holders.push(visit);
       mustWait ||= room === 'wait';
       if (room !== 'no') continue;
       task.pendingVisits = task.pendingVisits.filter((other) => other !== pending);
       task.refused.push({ ...visit, state: 'page-limit' });
     }
-    const outcome: Outcome = mustWait ? { kind: 'retry', afterMs: WAIT_FOR_PLACE_MS } : await fetch();
-    const page =
-      outcome.kind === 'final' && (outcome.response || outcome.removes) ? outcome.response : task.record.page;
-    for (const visit of holders) await pageBudget.release(visit, task.key, page !== undefined);
-    return outcome;
+    let isPage = task.record.page !== undefined;
+    try {
+      const outcome: Outcome = mustWait ? { kind: 'retry', afterMs: WAIT_FOR_PLACE_MS } : await fetch();
+      if (outcome.kind === 'final' && (outcome.response || outcome.removes)) isPage = outcome.response !== undefined;
+      return outcome;
+    } finally {
+      for (const visit of holders) await pageBudget.release(visit, task.key, isPage);
+    }
+  }
+
+  /** The response that the index holds for a URL. */
+  async storedResponse({ page }: UrlRecord): Promise<ResponseRecord | undefined> {
+    const bytes = page && (await this.#stores.batches.readRaw(page.location.batch, page.location));
+    try {
+      const [stored] = bytes ? decodeBatch(bytes) : [];
+      return stored?.record.kind === 'response' ? stored.record : undefined;
+    } catch {
+      // A damaged response is best replaced.
+      return undefined;
+    }
   }
 
   async #read(): Promise<void> {
@@ -90,7 +111,7 @@ export class HostLease {
     const wanted = Math.min(MAX_TASKS_READ, 16 + 4 * this.#takenSinceRead);
     // What is done while the keys are on their way may still be among them.
     const taken = new Set(this.#taken);
-    const keys = (await hosts.dueKeys(this.host, taken.size + wanted)).filter((key) => !taken.has(key));
+    const keys = (await hosts.queuedKeys(this.host, taken.size + wanted, Date.now())).filter((key) => !taken.has(key));
     const records = await urls.read(keys);
     const states = await crawls.get([...records.values()].flatMap(({ visits }) => visits.map(({ crawl }) => crawl)));
     const tasks: FetchTask[] = [];
@@ -99,9 +120,10 @@ export class HostLease {
       const pendingVisits: PendingVisit[] = [];
       const refused: Visit[] = [];
       for (const visit of record?.visits.filter(({ state }) => state === 'queued') ?? []) {
-        const run = states.has(visit.crawl) ? await crawls.run(visit.run) : undefined;
-        if (run) pendingVisits.push({ visit, run });
-        else refused.push({ ...visit, state: 'cancelled' });
+        const crawl = states.get(visit.crawl);
+        const run = crawl && !crawl.halted ? await crawls.run(visit.run) : undefined;
+        if (crawl && run) pendingVisits.push({ visit, run, seed: crawl.seed });
+        else refused.push({ ...visit, state: crawl?.halted ?? 'cancelled' });
       }
       if (record && pendingVisits.length + refused.length)
         tasks.push({ key, url: new URL(record.url ?? key), record, pendingVisits, refused });

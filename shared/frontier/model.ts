@@ -3,6 +3,7 @@
 
 import type { CrawlSettings } from '../config/crawl-options.ts';
 import type { Fate } from '../messages/fate.ts';
+import type { RemovalsHeld } from '../messages/reports.ts';
 
 /** One seed in one index. It lasts until it is deleted. */
 export interface Crawl {
@@ -12,6 +13,8 @@ export interface Crawl {
   landing?: string;
   run: number;
   halted?: 'paused' | 'cancelled';
+  /** Set if this run would have removed most of its pages. */
+  removalsHeld?: RemovalsHeld;
 }
 
 /** One pass over the crawls that were started or refreshed together. It never changes. */
@@ -44,4 +47,6 @@ export interface Visit {
   state: Fate | 'done';
   /** Whether the stored page's links were passed on under this crawl's present options. */
   linked: boolean;
+  /** Whether the URL had no page until this visit. */
+  addedPage?: boolean;
 }

@@ -25,7 +25,7 @@ export function applyResult(record: UrlRecord, { task, outcome, page }: FetchRes
     const refusal = task.refused.find((taken) => isSame(taken, visit));
     if (refusal && visit.state === 'queued') return { ...visit, state: refusal.state };
     const isDone = outcome.kind !== 'retry' && task.pendingVisits.some((pending) => isSame(pending.visit, visit));
-    if (isDone) return { ...visit, state: 'done', linked: true };
+    if (isDone) return { ...visit, state: 'done', linked: true, addedPage: page && !record.page };
     return page ? { ...visit, linked: false } : visit;
   });
   if (outcome.kind === 'retry') {
@@ -36,13 +36,15 @@ export function applyResult(record: UrlRecord, { task, outcome, page }: FetchRes
   const dequeued = { ...record, visits, attempts: undefined, retryAt: undefined, chain: undefined };
   if (outcome.kind === 'fresh') return dequeued;
   const checked = Math.max(record.checked ?? 0, ...task.pendingVisits.map(({ visit }) => visit.run));
-  const { detail, redirect } = outcome;
+  const { detail, redirect, loss } = outcome;
   return {
     ...dequeued,
     checked,
     fate: fateAfter(task, outcome),
     detail,
     redirect,
+    loss,
+    mayLosePage: undefined,
     page: pageAfter(record, task, outcome, page),
   };
 }

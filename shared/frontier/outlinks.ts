@@ -1,7 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { type DiscoveredUrl, visitOfLink, visitOfRefresh } from './admission.ts';
+import type { PendingVisit } from './fetch-task.ts';
 import type { Finding } from './findings.ts';
-import type { Run, Visit } from './model.ts';
+import type { Run } from './model.ts';
 import type { FrontierStores } from './stores.ts';
 import { type PageSuspects, repeatsItself } from './trap-budget.ts';
 import { keyOf } from './url-key.ts';
@@ -10,10 +11,8 @@ import { isForSitemap, isWanted } from './url-record.ts';
 const REMEMBERED_LINKS = 200_000;
 
 /** A page with those of its links that one crawl may not have seen yet. */
-interface Source {
+interface Source extends PendingVisit {
   finding: Finding;
-  visit: Visit;
-  run: Run;
   /** Equal for visits under which a link gets the same decision. */
   context: string;
   links: number[];
@@ -38,8 +37,10 @@ export class Outlinks {
     const trapped = await this.#stores.trapBudget.spend(suspectsOf(sources), urls);
     const discovered: DiscoveredUrl[] = [];
     const admitted = new Map<string, number>();
-    for (const { finding, visit: source, run, context, links } of sources) {
+    for (const pending of sources) {
+      const { finding, visit: source, run, context, links } = pending;
       const { settings } = run;
+      const [nofollowLinks, actionLinks] = [new Set(finding.nofollowLinks), new Set(finding.actionLinks)];
       const from = finding.id;
       for (const link of links) {
         const url = urls[link];
@@ -47,11 +48,13 @@ export class Outlinks {
         const isRefresh = link === finding.refresh;
         const depth = source.depth + (isRefresh ? 0 : 1);
         if (!isRefresh && isCovered(admitted.get(name), depth, run)) continue;
-        const visit = isRefresh ? visitOfRefresh(url, source, settings) : visitOfLink(url, source, depth, settings);
-        const isNofollow = finding.nofollow && !isRefresh;
+        const marks = { nofollow: nofollowLinks.has(link), isAction: actionLinks.has(link) };
+        const visit = isRefresh ? visitOfRefresh(url, pending) : visitOfLink(url, source, depth, settings, marks);
+        const isNofollow = finding.nofollow && !isRefresh && !settings.ignoreNofollow;
         const isTrap = (): boolean => !settings.followTraps && (trapped.get(from)?.has(link) || repeatsItself(url));
         if (visit.state === 'queued' && (isNofollow || isTrap())) visit.state = isNofollow ? 'nofollow' : 'trap';
-        else admitted.set(name, depth);
+        // Another page may have a plain link to the same URL.
+        else if (visit.state !== 'action') admitted.set(name, depth);
         discovered.push({ url, from, visit, settings });
       }
     }
@@ -81,7 +84,7 @@ export class Outlinks {
           if (!depths.has(link)) depths.set(link, this.#admitted.get(`${context} ${urls[link]}`));
           return link === finding.refresh || !isCovered(depths.get(link), stored.depth + 1, run);
         });
-        sources.push({ finding, visit: { ...stored, run: run.id }, run, context, links });
+        sources.push({ finding, visit: { ...stored, run: run.id }, run, seed: crawl.seed, context, links });
       }
     }
     return sources;
@@ -94,7 +97,8 @@ function isCovered(admittedAt: number | undefined, depth: number, { settings }: 
 
 function suspectsOf(sources: Source[]): PageSuspects[] {
   return sources.flatMap(({ finding, links, run }) => {
-    if (!links.length || (finding.nofollow && finding.refresh === undefined) || run.settings.followTraps) return [];
+    const followsNone = finding.nofollow && finding.refresh === undefined && !run.settings.ignoreNofollow;
+    if (!links.length || followsNone || run.settings.followTraps) return [];
     const unseen = new Set(links);
     return (finding.suspects ?? [])
       .map((suspects) => ({ ...suspects, page: finding.id, links: suspects.links.filter((link) => unseen.has(link)) }))

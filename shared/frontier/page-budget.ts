@@ -1,23 +1,27 @@
 import type { RedisClient } from '../redis/client.ts';
-import { script } from '../redis/script.ts';
+import { LUA_NOW, script } from '../redis/script.ts';
 import type { Visit } from './model.ts';
 
 const KEEP_SECONDS = 90 * 86_400;
 
-const reserve = script<'yes' | 'wait' | 'no'>(`
-local key, limit = ARGV[1], tonumber(ARGV[2])
-if redis.call('SISMEMBER', prefix .. 'held', key) == 1 then return 'yes' end
-if redis.call('SCARD', prefix .. 'pages') >= limit then return 'no' end
-if redis.call('SCARD', prefix .. 'held') >= limit then return 'wait' end
-redis.call('SADD', prefix .. 'held', key)
-redis.call('EXPIRE', prefix .. 'held', ${KEEP_SECONDS})
+const KEYS = ['reserved', 'pages'];
+
+const reserve = script<'yes' | 'wait' | 'no'>(`${LUA_NOW}
+local key, limit, forMs = ARGV[1], tonumber(ARGV[2]), ARGV[3]
+if redis.call('SISMEMBER', keys.pages, key) == 1 then return 'yes' end
+local pages = redis.call('SCARD', keys.pages)
+if pages >= limit then return 'no' end
+redis.call('ZREMRANGEBYSCORE', keys.reserved, '-inf', now)
+redis.call('ZREM', keys.reserved, key)
+if pages + redis.call('ZCARD', keys.reserved) >= limit then return 'wait' end
+redis.call('ZADD', keys.reserved, now + forMs, key)
+redis.call('EXPIRE', keys.reserved, ${KEEP_SECONDS})
 return 'yes'`);
 
 const release = script<void>(`
-for _, set in ipairs({ 'held', 'pages' }) do
-  redis.call(ARGV[2], prefix .. set, ARGV[1])
-  redis.call('EXPIRE', prefix .. set, ${KEEP_SECONDS})
-end`);
+redis.call('ZREM', keys.reserved, ARGV[1])
+redis.call(ARGV[2], keys.pages, ARGV[1])
+redis.call('EXPIRE', keys.pages, ${KEEP_SECONDS})`);
 
 /** Counts a crawl's pages against --max-pages. A URL holds a place while it is fetched, and keeps it if it is a page. */
 export class PageBudget {
@@ -29,17 +33,22 @@ export class PageBudget {
     this.#namespace = namespace;
   }
 
-  /** `wait` means that all places are held, and some may be given back. */
-  reserve(visit: Pick<Visit, 'crawl' | 'run'>, key: string, limit: number): Promise<'yes' | 'wait' | 'no'> {
-    return reserve(this.#redis, this.#prefixOf(visit), key, limit);
+  /** `wait` means that all places are held, and some may be given back. The place of a fetcher that dies is free after `forMs`. */
+  reserve(
+    visit: Pick<Visit, 'crawl' | 'run'>,
+    key: string,
+    limit: number,
+    forMs: number,
+  ): Promise<'yes' | 'wait' | 'no'> {
+    return reserve(this.#redis, this.#prefixOf(visit), KEYS, key, limit, Math.ceil(forMs));
   }
 
   release(visit: Pick<Visit, 'crawl' | 'run'>, key: string, isPage: boolean): Promise<void> {
-    return release(this.#redis, this.#prefixOf(visit), key, isPage ? 'SADD' : 'SREM');
+    return release(this.#redis, this.#prefixOf(visit), KEYS, key, isPage ? 'SADD' : 'SREM');
   }
 
   async forget(visit: Pick<Visit, 'crawl' | 'run'>): Promise<void> {
-    await this.#redis.unlink(`${this.#prefixOf(visit)}held`, `${this.#prefixOf(visit)}pages`);
+    await this.#redis.unlink(KEYS.map((name) => this.#prefixOf(visit) + name));
   }
 
   #prefixOf({ crawl, run }: Pick<Visit, 'crawl' | 'run'>): string {

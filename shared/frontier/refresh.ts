@@ -4,7 +4,7 @@ import { groupBy } from '../runtime/chunks.ts';
 import { visitOfLink, visitOfSeed } from './admission.ts';
 import type { Crawl, Run, Visit } from './model.ts';
 import { scanUrls } from './scan-urls.ts';
-import { foldersOver, rootOf } from './scope.ts';
+import { foldersOver, rootOf, rootOfSeed } from './scope.ts';
 import type { FrontierStores } from './stores.ts';
 import { hostOf, keyOf } from './url-key.ts';
 import { idOfUrl, isForSitemap, isWanted, mayHoldPage, type UrlRecord } from './url-record.ts';
@@ -50,7 +50,7 @@ export async function requeueKnownUrls(
     stores,
     refreshes.filter(({ run }) => run.settings.maxPages !== undefined),
   );
-  for await (const known of scanUrls(stores, crawls, wasWider ? 'wanted' : undefined)) {
+  for await (const known of scanUrls(stores, crawls, { reach: wasWider ? 'wanted' : undefined })) {
     const leftOut = known.filter(({ key, record }) => isLeftOut(record, renew(key, record)));
     await stores.batches.submit(
       leftOut.map(({ key, record }) => deleteRecord(idOfUrl(key, record))),
@@ -82,7 +82,8 @@ function renewVisit(key: string, record: UrlRecord, visit: Visit, refresh: Crawl
     return { ...visitOfSeed(crawl.seed, { crawl: crawl.id, run: run.id }, settings), linked: linked && !crawl.landing };
   }
   if (!isWanted(visit) && hasSameLinkOptions) return { ...visit, run: run.id };
-  if (visit.state === 'trap' || visit.state === 'nofollow') return undefined;
+  // Only the pages that link to these can tell whether they are still refused.
+  if (visit.state === 'trap' || visit.state === 'nofollow' || visit.state === 'action') return undefined;
   // A seed that redirects elsewhere for a while, to a login or a notice, must not cost the pages that it had.
   const keepsRoot = earlier !== undefined && earlier !== run && earlier.settings.scope === settings.scope;
   const source = { ...visit, run: run.id, root: keepsRoot ? visit.root : ownRoot(refresh) };
@@ -132,10 +133,10 @@ async function reserveKnownPages(stores: FrontierStores, refreshes: CrawlRefresh
 }
 
 function ownRoot({ crawl, run }: CrawlRefresh): string {
-  return rootOf(crawl.landing ?? crawl.seed, run.settings.scope);
+  return rootOfSeed(crawl.seed, crawl.landing, run.settings.scope);
 }
 
 /** The options that decide which of a page's links are followed. */
-function linkOptionsOf({ scope, include, exclude, depth, followTraps }: CrawlSettings): string {
-  return JSON.stringify([scope, include, exclude, depth, followTraps]);
+function linkOptionsOf({ scope, include, exclude, depth, followTraps, ignoreNofollow }: CrawlSettings): string {
+  return JSON.stringify([scope, include, exclude, depth, followTraps, ignoreNofollow]);
 }

@@ -1,3 +1,5 @@
+import type { CrawlSettings } from '../config/crawl-options.ts';
+import type { Run } from './model.ts';
 import type { FrontierStores } from './stores.ts';
 
 /**
@@ -7,15 +9,21 @@ import type { FrontierStores } from './stores.ts';
 export async function isFinished(
   { urls, batches, crawls }: FrontierStores,
   runs: number[],
-  { pausedIsPending = false } = {},
+  { pausedIsPending = false, heldIsPending = true } = {},
 ): Promise<boolean> {
   const readTallies = () => Promise.all(runs.map((run) => urls.tally(`run:${run}`)));
   if ((await Promise.all(runs.map((run) => crawls.isOpen(run)))).includes(true)) return false;
   const before = await readTallies();
-  if (before.some(({ urls }) => urls.queued || (pausedIsPending && urls.paused))) return false;
+  if (before.some(({ urls }) => urls.queued || (pausedIsPending && urls.paused) || (heldIsPending && urls.held)))
+    return false;
   const entries = await batches.ledger.all();
   if (entries.some((entry) => !entry.failure && entry.runs.some((run) => runs.includes(run)))) return false;
   return (await readTallies()).every(({ changes }, index) => changes === before[index].changes);
+}
+
+/** For a refresh that nobody gives options to. Removals are allowed for one run, so a later outage is still caught. */
+export function settingsToRepeat({ settings }: Run): CrawlSettings {
+  return { ...settings, allowRemovals: undefined };
 }
 
 /** Removes the old runs that no crawl is in and no URL waits for. */

@@ -7,17 +7,21 @@ import type { KnownUrl } from './url-store.ts';
 
 const HOSTS_AT_ONCE = 50;
 
+export function seedHostsOf({ seed, landing = seed }: Crawl): string[] {
+  return [hostOf(seed), hostOf(landing)];
+}
+
 /**
- * The known URLs of the hosts in these crawls' scopes. `reach` adds the hosts that any crawl `wanted` a URL of, or
- * `all` hosts with a record. Small hosts come several to a chunk.
+ * The known URLs of the hosts in these crawls' scopes, those of their seeds first. `reach` adds the hosts that any crawl
+ * `wanted` a URL of, or `all` hosts with a record. Small hosts come several to a chunk.
  */
 export async function* scanUrls(
   { crawls: store, urls }: FrontierStores,
   crawls: Crawl[],
-  reach?: 'wanted' | 'all',
+  { reach, also = [] }: { reach?: 'wanted' | 'all'; also?: string[] } = {},
 ): AsyncIterable<KnownUrl[]> {
   if (!crawls.length) return;
-  const hosts = new Set(crawls.flatMap(({ seed, landing }) => [hostOf(seed), hostOf(landing ?? seed)]));
+  const hosts = new Set([...crawls.flatMap(seedHostsOf), ...also]);
   const roots = new Set<string>(reach ? [''] : []);
   for (const { seed, landing, run } of crawls) {
     const scope = (await store.run(run))?.settings.scope;

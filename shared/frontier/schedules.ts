@@ -2,7 +2,7 @@ import { periodMs } from '../config/crawl-options.ts';
 import { groupBy } from '../runtime/chunks.ts';
 import type { Crawl, Run } from './model.ts';
 import type { CrawlRefresh } from './refresh.ts';
-import { isFinished } from './runs.ts';
+import { isFinished, settingsToRepeat } from './runs.ts';
 import type { FrontierStores } from './stores.ts';
 
 /** Has BullMQ refresh a run's crawls as often as its settings ask, if they do. */
@@ -34,9 +34,9 @@ export async function* openScheduledRuns(
     // A run that is still open was cut off while it was being started, and the next one makes up for that.
     const [earlier, isCutOff] = await Promise.all([store.run(id), store.isOpen(id)]);
     if (!earlier || !(isCutOff || (await isFinished(stores, [id])))) continue;
-    const run = await store.openRun({ settings: earlier.settings, schedule });
+    const run = await store.openRun({ settings: settingsToRepeat(earlier), schedule });
     await store.save({ runs: [run] });
-    const moved = await store.compareAndSet(members, (crawl) => ({ ...crawl, run: run.id }));
+    const moved = await store.compareAndSet(members, (crawl) => ({ ...crawl, run: run.id, removalsHeld: undefined }));
     yield { run, refreshes: moved.map((crawl) => ({ crawl, run, earlier: isCutOff ? undefined : earlier })) };
   }
 }

@@ -13,6 +13,16 @@ export function rootOf(href: string, scope: CrawlSettings['scope']): string {
   return place.slice(0, (scope === 'host' ? place.indexOf('/') : place.lastIndexOf('/')) + 1);
 }
 
+/** A seed's scope follows its redirects, but a seed that names a folder keeps it when they only lead deeper. */
+export function rootOfSeed(seed: string, landing = seed, scope: CrawlSettings['scope'] = 'folder'): string {
+  const root = rootOf(landing, scope);
+  if (scope !== 'folder' || landing === seed) return root;
+  const [from, to] = [new URL(keyOf(seed)), new URL(keyOf(landing))];
+  const nameOf = ({ hostname }: URL): string => hostname.replace(/^www\./, '');
+  const folder = from.pathname.replace(/(?:\/(?:index|default)\.\w+|\/)?$/i, '/');
+  return nameOf(from) === nameOf(to) && to.pathname.startsWith(folder) ? to.host + folder : root;
+}
+
 /** The scheme is no part of a scope, since sites link to themselves by both. */
 export function isUnderRoot(key: string, root: string): boolean {
   if (root === '') return true;
@@ -35,10 +45,13 @@ export function refusalOf(
 ): 'out-of-scope' | 'excluded' | undefined {
   if (!isUnderRoot(keyOf(href), root)) return 'out-of-scope';
   if (!include.length && !exclude.length) return undefined;
-  // People write globs in their own script, and copy them from the address bar in either form.
-  const spellings = [href, readable(href)];
-  const fits = (glob: string): boolean => spellings.some((spelling) => matchesGlob(glob, spelling));
+  const fits = (glob: string): boolean => fitsGlob(href, glob);
   return exclude.some(fits) || (include.length && !include.some(fits)) ? 'excluded' : undefined;
+}
+
+/** People write globs in their own script, and copy them from the address bar in either form. */
+export function fitsGlob(href: string, glob: string): boolean {
+  return matchesGlob(glob, href) || (href.includes('%') && matchesGlob(glob, readable(href)));
 }
 
 function withoutScheme(href: string): string {
@@ -51,7 +64,7 @@ function domainOf(href: string): string {
   return domains.getDomain(name, { allowPrivateDomains: true }) ?? name;
 }
 
-function readable(href: string): string {
+export function readable(href: string): string {
   try {
     return decodeURI(href);
   } catch {

@@ -17,7 +17,7 @@ const KEEP_SECONDS = 90 * 86_400;
 
 // A new page stays new and a link is paid for once, so a replayed job or a refresh gets the answers that it got before.
 const spend = script<string[]>(`
-local key, seen, refused = prefix .. 'traps:' .. ARGV[1], prefix .. 'said:' .. ARGV[1], {}
+local key, seen, refused = keys['traps:' .. ARGV[1]], keys['said:' .. ARGV[1]], {}
 local function countNew(hashes) return #hashes > 0 and redis.call('SADD', seen, unpack(hashes)) or 0 end
 for i, suspects in ipairs(cjson.decode(ARGV[2])) do
   local family, page, budget, total, links, words, wordPairs = unpack(suspects)
@@ -80,7 +80,8 @@ export class TrapBudget {
     const byHost = [...groupBy(suspects, ({ page }) => hostOf(page))].map(async ([host, ofHost]) => {
       for (const chunk of chunksOf(ofHost, PAGES_PER_SCRIPT)) {
         const packed = JSON.stringify(chunk.map((one) => pack(one, urls)));
-        for (const place of await spend(this.#redis, partitionOf(this.#namespace, host), host, packed)) {
+        const keys = [`traps:${host}`, `said:${host}`];
+        for (const place of await spend(this.#redis, partitionOf(this.#namespace, host), keys, host, packed)) {
           const [index, link] = place.split(' ').map(Number);
           const { page, links } = chunk[index];
           trapped.set(page, (trapped.get(page) ?? new Set<number>()).add(links[link]));

@@ -13,9 +13,18 @@ export interface StoredPage {
   lastModified?: string;
   robotsHeader?: string;
   /** What the cleaner found, if it is no ordinary page. */
-  verdict?: 'shell' | 'noindex' | 'redirect' | 'unreadable';
+  verdict?: 'shell' | 'noindex' | 'redirect' | 'not-found' | 'unreadable';
   /** Why it is unreadable, or where its meta refresh leads. */
   verdictDetail?: string;
+}
+
+/** What a request would have done to a stored page, had it not been held for review. */
+export interface Loss {
+  /** Completes "12 pages …", and is the same for all pages that are lost in one way. */
+  cause: string;
+  isTemporary?: boolean;
+  /** A hash of the page's new text. Such a page counts as lost only if others now have the same. */
+  signature?: string;
 }
 
 export interface UrlRecord {
@@ -31,6 +40,9 @@ export interface UrlRecord {
   detail?: string;
   redirect?: string;
   page?: StoredPage;
+  loss?: Loss;
+  /** While it is queued again: its loss has passed the review. */
+  mayLosePage?: boolean;
   /** The version of a delete that did not come from the fetcher, so that a replay brings back no older page. */
   deleted?: number;
   /** While it is queued: failed tries, when to try next, and the keys of the redirects that led here. */
@@ -39,7 +51,10 @@ export interface UrlRecord {
   chain?: string[];
 }
 
-type PackedVisit = [string, number, string, number, Visit['state'], number, 0 | 1];
+type PackedVisit = [string, number, string, number, Visit['state'], number, flags: number];
+
+const LINKED = 1;
+const ADDED_PAGE = 2;
 
 /** The id of the document that the URL's page has, or would have. */
 export function idOfUrl(key: string, record: UrlRecord): string {
@@ -65,6 +80,11 @@ export function isForSitemap({ role }: Visit): boolean {
 /** Where the URL redirects to, by its status or by a meta refresh. */
 export function targetOf({ redirect, page }: UrlRecord): string | undefined {
   return page?.verdict === 'redirect' ? page.verdictDetail : redirect;
+}
+
+/** More on its fate, from the cleaner if that gave it, and else from the request. */
+export function detailOf(record: UrlRecord): string | undefined {
+  return fateOf(record) === record.page?.verdict ? record.page.verdictDetail : record.detail;
 }
 
 export function fateOfVisit(record: UrlRecord, visit: Visit): Fate {
@@ -95,14 +115,14 @@ export function packRecord(key: string, { visits, from, ...rest }: UrlRecord): s
   const shorten = (text: string, start: string): string =>
     text.startsWith(`${start}/`) ? text.slice(start.length) : text;
   const packed = visits.map(
-    ({ crawl, run, root, depth, state, role, linked }): PackedVisit => [
+    ({ crawl, run, root, depth, state, role, linked, addedPage }): PackedVisit => [
       crawl,
       run,
       shorten(root, host),
       depth,
       state,
       ROLES.indexOf(role),
-      linked ? 1 : 0,
+      (linked ? LINKED : 0) | (addedPage ? ADDED_PAGE : 0),
     ],
   );
   return JSON.stringify([packed, shorten(from ?? '', origin), rest]);
@@ -111,14 +131,15 @@ export function packRecord(key: string, { visits, from, ...rest }: UrlRecord): s
 export function unpackRecord(key: string, json: string): UrlRecord {
   const host = hostOf(key);
   const [packed, from, record] = JSON.parse(json) as [PackedVisit[], string, UrlRecord];
-  record.visits = packed.map(([crawl, run, root, depth, state, role, linked]) => ({
+  record.visits = packed.map(([crawl, run, root, depth, state, role, flags]) => ({
     crawl,
     run,
     root: root.startsWith('/') ? host + root : root,
     depth,
     state,
     role: ROLES[role],
-    linked: linked === 1,
+    linked: (flags & LINKED) !== 0,
+    addedPage: (flags & ADDED_PAGE) !== 0 || undefined,
   }));
   if (from) record.from = from.startsWith('/') ? key.slice(0, key.indexOf('//') + 2) + host + from : from;
   return record;

@@ -14,7 +14,7 @@ const URLS_PER_SCRIPT = 400;
 const readRecords = script<string>(`
 local values = {}
 for i, place in ipairs(cjson.decode(ARGV[1])) do
-  values[i] = redis.call('HGET', prefix .. 'urls:' .. place[1], place[2]) or ''
+  values[i] = redis.call('HGET', keys['urls:' .. place[1]], place[2]) or ''
 end
 return table.concat(values, '\\n')`);
 
@@ -22,41 +22,41 @@ const swapRecords = script<number[]>(`${LUA_NOW}
 local effects, uses, woken, conflicts = cjson.decode(ARGV[2]), {}, {}, {}
 for i, write in ipairs(cjson.decode(ARGV[1])) do
   local host, field, expected, value, priority, failure, effect = unpack(write)
-  local urls = prefix .. 'urls:' .. host
+  local urls = keys['urls:' .. host]
   if (redis.call('HGET', urls, field) or '') ~= expected then
     conflicts[#conflicts + 1] = i - 1
   else
     if value == '' then redis.call('HDEL', urls, field) else redis.call('HSET', urls, field, value) end
-    if expected == '' then redis.call('SADD', prefix .. 'met-hosts', host)
-    elseif value == '' and redis.call('EXISTS', urls) == 0 then redis.call('SREM', prefix .. 'met-hosts', host) end
+    if expected == '' then redis.call('SADD', keys['met-hosts'], host)
+    elseif value == '' and redis.call('EXISTS', urls) == 0 then redis.call('SREM', keys['met-hosts'], host) end
     if priority == 'none' then
-      redis.call('ZREM', prefix .. 'queue:' .. host, field)
+      redis.call('ZREM', keys['queue:' .. host], field)
     elseif priority ~= '' then
-      redis.call('ZADD', prefix .. 'queue:' .. host, priority, field)
+      redis.call('ZADD', keys['queue:' .. host], priority, field)
       woken[host] = true
     end
     if failure == 'none' then
-      redis.call('HDEL', prefix .. 'failed', host .. ' ' .. field)
+      redis.call('HDEL', keys.failed, host .. ' ' .. field)
     elseif failure ~= '' then
-      redis.call('HSET', prefix .. 'failed', host .. ' ' .. field, failure)
+      redis.call('HSET', keys.failed, host .. ' ' .. field, failure)
     end
     uses[effect] = (uses[effect] or 0) + 1
   end
 end
 for effect, times in pairs(uses) do
   for _, change in ipairs(effects[effect]) do
-    local tally = prefix .. 'tally:' .. change[1]
+    local tally = keys['tally:' .. change[1]]
     if redis.call('HINCRBY', tally, change[2], change[3] * times) == 0 then redis.call('HDEL', tally, change[2]) end
     if change[1]:sub(1, 5) == 'host:' then
-      if redis.call('EXISTS', tally) == 1 then redis.call('ZADD', prefix .. 'hosts', 0, change[1]:sub(6))
-      else redis.call('ZREM', prefix .. 'hosts', change[1]:sub(6)) end
+      if redis.call('EXISTS', tally) == 1 then redis.call('ZADD', keys.hosts, 0, change[1]:sub(6))
+      else redis.call('ZREM', keys.hosts, change[1]:sub(6)) end
     end
   end
 end
 for host in pairs(woken) do
   -- A host that is leased or has a job on its way stays due when that claim runs out.
-  local claimedUntil = tonumber(redis.call('HGET', prefix .. 'host:' .. host, 'until')) or 0
-  redis.call('ZADD', prefix .. 'due', math.max(now, claimedUntil), host)
+  local claimedUntil = tonumber(redis.call('HGET', keys['host:' .. host], 'until')) or 0
+  redis.call('ZADD', keys.due, math.max(now, claimedUntil), host)
 end
 return conflicts`);
 
@@ -137,11 +137,13 @@ export class UrlStore {
     return (await Promise.all(lists)).flat();
   }
 
-  /** The keys of the URLs whose fate is a failure, or that one. */
+  /** The keys of the URLs whose fate is a failure, or is that one. The fate `held` can be asked for too. */
   async *failedKeys(fate?: string): AsyncIterable<string[]> {
     for (const prefix of partitionsOf(this.#namespace)) {
       for await (const pairs of scanHash(this.#redis, `${prefix}failed`)) {
-        const names = pairs.filter(([, found]) => !fate || found === fate).map(([name]) => name.split(/ (.*)/));
+        const names = pairs
+          .filter(([, found]) => (fate ? found === fate : found !== 'held'))
+          .map(([name]) => name.split(/ (.*)/));
         yield names.map(([host, field]) => keyOfField(host, field));
       }
     }
@@ -171,26 +173,33 @@ export class UrlStore {
     const effects = new Map<string, number>();
     const written: string[] = [];
     const writes: (string | number)[][] = [];
+    const names = ['met-hosts', 'hosts', 'failed', 'due'];
     for (const [index, key] of keys.entries()) {
       const before = stored[index] ? unpackRecord(key, stored[index]) : undefined;
       const after = (updates.get(key) ?? []).reduce((record, { change }) => change(record), before);
       const value = after === before ? stored[index] : after ? packRecord(key, after) : '';
       if (value === stored[index]) continue;
       const host = hostOf(key);
-      const effect = JSON.stringify(tallyChanges(host, before, after));
-      if (!effects.has(effect)) effects.set(effect, effects.size + 1);
+      const changes = tallyChanges(host, before, after);
+      const effect = JSON.stringify(changes);
+      if (!effects.has(effect)) {
+        effects.set(effect, effects.size + 1);
+        names.push(...changes.map(([name]) => `tally:${name}`));
+      }
       const moves = [priorityOf, failureOf].map((of) => move(before && of(before), after && of(after)));
       writes.push([host, fieldOfKey(key), stored[index], value, ...moves, effects.get(effect) ?? 0]);
       written.push(key);
     }
     if (!writes.length) return [];
-    const conflicts = await swapRecords(this.#redis, prefix, JSON.stringify(writes), `[${[...effects.keys()]}]`);
+    for (const host of new Set(written.map(hostOf))) names.push(`urls:${host}`, `queue:${host}`, `host:${host}`);
+    const conflicts = await swapRecords(this.#redis, prefix, names, JSON.stringify(writes), `[${[...effects.keys()]}]`);
     return conflicts.map((index) => written[index]);
   }
 
   async #readPacked(prefix: string, keys: string[]): Promise<string[]> {
     const places = keys.map((key) => [hostOf(key), fieldOfKey(key)]);
-    return (await readRecords(this.#redis, prefix, JSON.stringify(places))).split('\n');
+    const names = places.map(([host]) => `urls:${host}`);
+    return (await readRecords(this.#redis, prefix, names, JSON.stringify(places))).split('\n');
   }
 
   async #eachChunk(
@@ -211,7 +220,7 @@ export class UrlStore {
 
 function failureOf(record: UrlRecord): string | undefined {
   const fate = fateOf(record);
-  return kindOf(fate) === 'failed' ? fate : undefined;
+  return kindOf(fate) === 'failed' || fate === 'held' ? fate : undefined;
 }
 
 /** For the script: '' leaves an entry as it is, and 'none' removes it. */

@@ -112,6 +112,12 @@ export class IndexReader implements SnapshotSource {
     return versions;
   }
 
+  /** Documents and hidden copies. It reads the manifests and opens no segment. */
+  async countRecords(): Promise<number> {
+    const manifests = await Promise.all(this.#shards.map((_, shard) => readManifest(this.#store, shard)));
+    return manifests.flatMap(({ manifest }) => manifest.segments).reduce((sum, { size, dead }) => sum + size - dead, 0);
+  }
+
   async sizes(): Promise<IndexSizes> {
     const { segments, snapshot } = await this.#freshState();
     const sum = (of: (segment: OpenSegment) => number) => segments.reduce((total, segment) => total + of(segment), 0);

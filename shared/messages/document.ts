@@ -49,3 +49,6 @@ export interface Document {
 
 /** A document as a user gives it. `html` is read as a page is; what is given beside it wins. */
 export type DocumentInput = Pick<Document, 'id'> & Partial<Document> & { html?: string };
+
+/** Any further property, such as `price`, goes into `fields`. */
+export type FlatDocumentInput = DocumentInput & Record<string, unknown>;

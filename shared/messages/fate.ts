@@ -3,6 +3,7 @@ type FateKind = 'pending' | 'page' | 'skipped' | 'failed' | 'other';
 /** All that can become of a URL, with its kind and its meaning in words. */
 export const FATES = {
   queued: ['pending', 'waiting to be fetched'],
+  held: ['pending', 'its page is kept until the refresh shows whether the site is well'],
 
   fetched: ['page', 'fetched'],
   unchanged: ['page', 'unchanged since it was last fetched'],
@@ -18,9 +19,10 @@ export const FATES = {
   'page-limit': ['skipped', 'beyond --max-pages'],
   'not-a-page': ['skipped', 'media, an archive or another file that is not a page'],
   trap: ['skipped', 'in a run of pages that bring nothing new (see --follow-traps)'],
+  action: ['skipped', 'a link that acts, such as log out, edit or add to basket'],
   robots: ['skipped', 'forbidden by robots.txt'],
   noindex: ['skipped', 'marked noindex'],
-  nofollow: ['skipped', 'linked only from pages marked nofollow'],
+  nofollow: ['skipped', 'linked only from pages marked nofollow (see --ignore-nofollow)'],
   'private-address': ['skipped', 'on a private address that no seed names (see --allow-private)'],
   paused: ['skipped', 'waiting for its crawl to be resumed'],
   cancelled: ['skipped', 'not fetched, since its crawl was cancelled'],
@@ -28,6 +30,8 @@ export const FATES = {
 
   'not-found': ['failed', 'not found'],
   'http-error': ['failed', 'answered with an error'],
+  login: ['failed', 'the login in the config file does not work here'],
+  kept: ['failed', 'not refreshed, and its page is kept'],
   dns: ['failed', 'host name not found'],
   connection: ['failed', 'connection failed'],
   tls: ['failed', 'TLS failed'],

@@ -51,6 +51,15 @@ export interface Status {
   queues: Record<QueueName, QueueStatus>;
 }
 
+/** A refresh would have removed or blanked most of a crawl's pages, and has kept them. */
+export interface RemovalsHeld {
+  pages: number;
+  /** How many pages the crawl had. */
+  of: number;
+  /** What most of them do now, such as `redirect to https://example.org/login`. */
+  cause: string;
+}
+
 export interface CrawlInfo {
   id: string;
   seed: string;
@@ -64,6 +73,7 @@ export interface CrawlInfo {
   queued: number;
   failed: number;
   urls: Tally;
+  removalsHeld: RemovalsHeld | null;
 }
 
 export interface HostInfo {
@@ -122,6 +132,10 @@ export interface Progress {
   batches: Record<Exclude<QueueName, 'fetch'>, number>;
 }
 
+export function describeRemovalsHeld({ pages, of, cause }: RemovalsHeld): string {
+  return `the refresh would have removed ${pages} of its ${of} pages, which now ${cause}, so they are kept`;
+}
+
 export interface CrawlSummary {
   /** Pages fetched or found unchanged. */
   pages: number;
@@ -135,6 +149,11 @@ export interface CrawlSummary {
   seconds: number;
   /** Up to 100 seeds that gave no page. */
   unreachedSeeds: { url: string; reason: string }[];
+  /** Up to 100 seeds whose refresh would have removed most of their pages. */
+  heldSeeds: ({ url: string } & RemovalsHeld)[];
+  /** How many seeds there were, and how many of them gave no page or had their removals held. */
+  seeds: number;
+  failedSeeds: number;
 }
 
 export interface ImportSummary {

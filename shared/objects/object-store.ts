@@ -21,7 +21,9 @@ export interface ObjectStore {
   list(prefix: string): AsyncIterable<StoredObject>;
   /** A missing key is no error. */
   delete(keys: string[]): Promise<void>;
-  /** Creates a missing bucket or folder, and proves within seconds that it can be written. */
-  check(): Promise<void>;
+  /** Creates a missing bucket or folder, and proves within seconds that keys with a prefix can be written. */
+  check(prefix?: string): Promise<void>;
+  /** Set while the store has denied some kind of request for a while, which waiting will not mend. */
+  readonly denial?: Error;
   close(): void;
 }

@@ -30,6 +30,10 @@ export class S3Store implements ObjectStore {
     this.#silenceMs = silenceMs;
   }
 
+  get denial(): Error | undefined {
+    return this.#connection.denial;
+  }
+
   async put(key: string, bytes: Uint8Array): Promise<void> {
     checkKey(key);
     const timeoutMs = this.#silenceMs + bytes.length / SLOWEST_UPLOAD_BYTES_PER_MS;
@@ -61,7 +65,7 @@ export class S3Store implements ObjectStore {
       });
       for (const { Key: key, Size: size = 0, LastModified: modified } of page.Contents ?? []) {
         // Consoles and copying tools mark a folder with an empty object whose key ends in a slash.
-        if (!key || key.endsWith('/') || key.startsWith(`${SCRATCH}/`)) continue;
+        if (!key || key.endsWith('/') || `/${key}`.includes(`/${SCRATCH}/`)) continue;
         yield { key, size, modifiedMs: modified?.getTime() ?? Date.now() };
       }
       token = page.IsTruncated === false ? undefined : page.NextContinuationToken;
@@ -78,8 +82,8 @@ export class S3Store implements ObjectStore {
     }
   }
 
-  async check(): Promise<void> {
-    const [action, key] = [`write to ${this.name}`, `${SCRATCH}/${randomUUID()}`];
+  async check(prefix = ''): Promise<void> {
+    const [action, key] = [`write to ${this.name}`, `${prefix}${SCRATCH}/${randomUUID()}`];
     // Only the first, cheap request is hurried: a server that answers may take its time over a new bucket.
     await this.#connection.call(action, Math.min(CHECK_MS, this.#silenceMs), ({ sdk, client, options }) =>
       client.send(new sdk.GetObjectCommand({ Bucket: this.#bucket, Key: key }), options).then(

@@ -1,5 +1,5 @@
-import { gunzipSync, gzipSync } from 'node:zlib';
-import { refuseNewerFormat } from '../errors/errors.ts';
+import { gzipSync } from 'node:zlib';
+import { parseJsonObject } from '../objects/json-object.ts';
 
 const CONTENTS_FORMAT = 1;
 
@@ -16,7 +16,5 @@ export function encodeContents(contents: BatchContents): Uint8Array {
 }
 
 export function decodeContents(key: string, bytes: Uint8Array): BatchContents {
-  const contents: BatchContents & { format: number } = JSON.parse(gunzipSync(bytes).toString());
-  refuseNewerFormat(key, contents.format, CONTENTS_FORMAT);
-  return contents;
+  return parseJsonObject<BatchContents>(key, bytes, CONTENTS_FORMAT);
 }

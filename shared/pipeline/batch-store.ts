@@ -43,6 +43,7 @@ export class BatchStore {
     if (!raw.size) return [];
     const bytes = raw.toBytes();
     await this.objects.put(this.rawKey(raw.name), bytes, { durable: true });
+    await this.queues.activity.note();
     const entries = await this.ledger.enter({ ...source, batch: raw.name, bytes: bytes.length, records: raw.size });
     if (entries) return entries;
     throw new StoreError(`Redis has lost the index "${this.#index}": a worker or "crawldex reindex" restores it`);
@@ -143,7 +144,8 @@ export class BatchStore {
     const folder = `${this.#index}/work/`;
     for await (const { key, modifiedMs } of this.objects.list(folder)) {
       const name = key.slice(folder.length, key.lastIndexOf('.'));
-      if (modifiedMs < writtenBefore && !names.has(name)) await this.objects.delete([key]);
+      if (/\.(?:text|segments)$/.test(key) && modifiedMs < writtenBefore && !names.has(name))
+        await this.objects.delete([key]);
     }
   }
 

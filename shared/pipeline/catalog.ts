@@ -3,10 +3,11 @@ import type { SiteRule } from '../config/site-rules.ts';
 import { CrawldexError, refuseNewerFormat } from '../errors/errors.ts';
 import { IndexReader } from '../index-format/index-reader.ts';
 import { type IndexStore, openIndexStore } from '../index-format/index-store.ts';
+import { parseJsonObject } from '../objects/json-object.ts';
 import type { ObjectStore } from '../objects/object-store.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { script } from '../redis/script.ts';
-import { controlPrefix, namespaceOf, newObjectName } from './names.ts';
+import { controlPrefix, namespaceOf, newObjectName, objectNameOf } from './names.ts';
 
 /** Of the keys in Redis, all but the index's own, which name theirs. */
 const CATALOG_FORMAT = 1;
@@ -33,19 +34,19 @@ export interface Generations {
 }
 
 const create = script<number>(`
-if redis.call('HEXISTS', prefix .. 'catalog', 'serving') == 1 then return 0 end
-redis.call('HSET', prefix .. 'catalog', unpack(ARGV))
+if redis.call('HEXISTS', keys.catalog, 'serving') == 1 then return 0 end
+redis.call('HSET', keys.catalog, unpack(ARGV))
 return 1`);
 
 const replace = script<number>(`
 local role, generation, expected = ARGV[1], ARGV[2], ARGV[3]
-local catalog = prefix .. 'catalog'
+local catalog = keys.catalog
 if role == 'serving' then
   if redis.call('HGET', catalog, 'building') ~= expected then return 0 end
   redis.call('HDEL', catalog, 'building', 'lost')
 end
 local before = redis.call('HGET', catalog, role)
-if before and before ~= generation then redis.call('ZADD', prefix .. 'retired', ARGV[4], before) end
+if before and before ~= generation then redis.call('ZADD', keys.retired, ARGV[4], before) end
 redis.call('HSET', catalog, role, generation)
 return 1`);
 
@@ -83,8 +84,7 @@ export class Catalog {
         `Redis has the index "${this.index}", but ${this.#objects.name} has no ${key}: ${advice}`,
       );
     }
-    const { format, ...settings } = JSON.parse(bytes.toString()) as IndexSettings & { format: number };
-    refuseNewerFormat(key, format, SETTINGS_FORMAT);
+    const { format, ...settings } = parseJsonObject<IndexSettings>(key, bytes, SETTINGS_FORMAT);
     this.#settings.set(generation, settings);
     return settings;
   }
@@ -117,11 +117,12 @@ export class Catalog {
   async findStored(): Promise<string | undefined> {
     let newest: string | undefined;
     for await (const { key } of this.#objects.list(`${this.index}/settings/`)) {
-      newest = /([\w-]+)\.json$/.exec(key)?.[1] ?? newest;
+      newest = objectNameOf(key, '.json') ?? newest;
     }
     if (!newest) return undefined;
     for (const folder of ['raw', 'crawls']) {
-      for await (const _ of this.#objects.list(`${this.index}/${folder}/`)) return newest;
+      for await (const { key } of this.#objects.list(`${this.index}/${folder}/`))
+        if (key.endsWith('.gz')) return newest;
     }
     return undefined;
   }
@@ -130,7 +131,7 @@ export class Catalog {
   async create(settings: IndexSettings, lost?: string): Promise<void> {
     const generation = await this.#store(settings);
     const roles = lost ? ['serving', lost, 'building', generation, 'lost', 1] : ['serving', generation];
-    const isFirst = await create(this.#redis, this.#prefix, 'format', CATALOG_FORMAT, ...roles);
+    const isFirst = await create(this.#redis, this.#prefix, ['catalog'], 'format', CATALOG_FORMAT, ...roles);
     const made = await this.read();
     if (!isFirst && made?.serving !== generation && made?.building !== generation) {
       await this.#objects.delete([this.#keyOf(generation)]);
@@ -140,13 +141,13 @@ export class Catalog {
   /** Starts another generation, in place of any that is being built. */
   async startBuilding(settings: IndexSettings): Promise<string> {
     const generation = await this.#store(settings);
-    await replace(this.#redis, this.#prefix, 'building', generation, '', Date.now());
+    await replace(this.#redis, this.#prefix, ['catalog', 'retired'], 'building', generation, '', Date.now());
     return generation;
   }
 
   /** Lets the generation that was built answer from now on. */
   async switchTo(generation: string): Promise<void> {
-    await replace(this.#redis, this.#prefix, 'serving', generation, generation, Date.now());
+    await replace(this.#redis, this.#prefix, ['catalog', 'retired'], 'serving', generation, generation, Date.now());
   }
 
   retiredBefore(time: number): Promise<string[]> {

@@ -10,6 +10,8 @@ export interface DeadLetter {
   queue: BatchQueue;
   reason: string;
   importId?: string;
+  /** The runs that fetched its batch. */
+  runs?: number[];
 }
 
 /** Documents that a stage could not handle, while the rest of their batches went on. */

@@ -35,24 +35,27 @@ export interface StoredBatch extends Pick<LedgerEntry, 'batch' | 'records' | 'im
   origin: 'fetched' | 'given' | 'replayed' | 'rewritten';
 }
 
-const enter = script<string[] | null>(`
+const enter = script<string[] | null | 'stale'>(`
 local batch, bytes, origin, rest = ARGV[1], ARGV[2], ARGV[3], ARGV[4]
-local generations = redis.call('HMGET', prefix .. 'catalog', 'serving', 'building')
+local generations = redis.call('HMGET', keys.catalog, 'serving', 'building')
 if not generations[1] then return nil end
-if redis.call('HSETNX', prefix .. 'batches', batch, bytes) == 1 then
-  redis.call('HINCRBY', prefix .. 'counters', 'rawBytes', bytes)
+for _, generation in ipairs(generations) do
+  if generation and not keys['committed:' .. generation] then return 'stale' end
 end
-if origin == 'rewritten' then redis.call('SADD', prefix .. 'committed:' .. generations[1], batch) end
-local names, isLost = {}, redis.call('HEXISTS', prefix .. 'catalog', 'lost') == 1
+if redis.call('HSETNX', keys.batches, batch, bytes) == 1 then
+  redis.call('HINCRBY', keys.counters, 'rawBytes', bytes)
+end
+if origin == 'rewritten' then redis.call('SADD', keys['committed:' .. generations[1]], batch) end
+local names, isLost = {}, redis.call('HEXISTS', keys.catalog, 'lost') == 1
 for i, generation in ipairs(generations) do
   if generation and not (i == 1 and isLost and origin == 'replayed') then
     local name = generation .. '.' .. batch
     local isWanted = origin == 'given' or origin == 'fetched' or (
-      redis.call('SISMEMBER', prefix .. 'committed:' .. generation, batch) == 0 and
-      redis.call('HEXISTS', prefix .. 'ledger', name) + redis.call('HEXISTS', prefix .. 'ledger', name .. '.new') == 0)
+      redis.call('SISMEMBER', keys['committed:' .. generation], batch) == 0 and
+      redis.call('HEXISTS', keys.ledger, name) + redis.call('HEXISTS', keys.ledger, name .. '.new') == 0)
     if isWanted then
       if i == 1 and origin == 'fetched' then name = name .. '.new' end
-      redis.call('HSET', prefix .. 'ledger', name, rest)
+      redis.call('HSET', keys.ledger, name, rest)
       names[#names + 1] = name
     end
   end
@@ -60,35 +63,35 @@ end
 return names`);
 
 const advance = script<void>(`
-if redis.call('HEXISTS', prefix .. 'ledger', ARGV[1]) == 0 then return end
-redis.call('HSET', prefix .. 'ledger', ARGV[1], ARGV[2])
-redis.call('HINCRBY', prefix .. 'counters', ARGV[3], ARGV[4])`);
+if redis.call('HEXISTS', keys.ledger, ARGV[1]) == 0 then return end
+redis.call('HSET', keys.ledger, ARGV[1], ARGV[2])
+redis.call('HINCRBY', keys.counters, ARGV[3], ARGV[4])`);
 
 const complete = script<void>(`
 local name, generation, batch, records, added, replaced, deleted, importId = unpack(ARGV)
-local isFirst = redis.call('HEXISTS', prefix .. 'ledger', name) == 1
-local generations = redis.call('HMGET', prefix .. 'catalog', 'serving', 'building')
+local isFirst = redis.call('HEXISTS', keys.ledger, name) == 1
+local generations = redis.call('HMGET', keys.catalog, 'serving', 'building')
 if generation == generations[1] or generation == generations[2] then
-  redis.call('SADD', prefix .. 'committed:' .. generation, batch)
+  redis.call('SADD', keys['committed:' .. generation], batch)
 end
-redis.call('HDEL', prefix .. 'ledger', name)
-if isFirst then redis.call('HINCRBY', prefix .. 'counters', 'index', records) end
+redis.call('HDEL', keys.ledger, name)
+if isFirst then redis.call('HINCRBY', keys.counters, 'index', records) end
 if generation ~= generations[1] then return end
-redis.call('HINCRBY', prefix .. 'counters', 'superseded', replaced + deleted)
-redis.call('HINCRBY', prefix .. 'counters', 'changed', added + replaced + deleted)
+redis.call('HINCRBY', keys.counters, 'superseded', replaced + deleted)
+redis.call('HINCRBY', keys.counters, 'changed', added + replaced + deleted)
 if importId ~= '' then
-  local outcome = prefix .. 'outcome:' .. importId
+  local outcome = keys['outcome:' .. importId]
   redis.call('HINCRBY', outcome, 'added', added)
   redis.call('HINCRBY', outcome, 'replaced', replaced)
   redis.call('EXPIRE', outcome, ${OUTCOME_SECONDS})
 end`);
 
 const forgetBatch = script<void>(`
-local bytes = redis.call('HGET', prefix .. 'batches', ARGV[1])
-if bytes then redis.call('HINCRBY', prefix .. 'counters', 'rawBytes', 0 - bytes) end
-redis.call('HDEL', prefix .. 'batches', ARGV[1])
-for _, generation in ipairs(redis.call('HMGET', prefix .. 'catalog', 'serving', 'building')) do
-  if generation then redis.call('SREM', prefix .. 'committed:' .. generation, ARGV[1]) end
+local bytes = redis.call('HGET', keys.batches, ARGV[1])
+if bytes then redis.call('HINCRBY', keys.counters, 'rawBytes', 0 - bytes) end
+redis.call('HDEL', keys.batches, ARGV[1])
+for name, key in pairs(keys) do
+  if name:find('^committed:') then redis.call('SREM', key, ARGV[1]) end
 end`);
 
 /** `superseded` counts records that a newer one has replaced since the raw batches were last compacted. */
@@ -108,7 +111,12 @@ export class Ledger {
   async enter({ batch, bytes, origin, records, runs = [], importId }: StoredBatch): Promise<string[] | undefined> {
     const isReplay = origin === 'replayed' || origin === 'rewritten';
     const rest = JSON.stringify({ records, runs, importId, isReplay, queue: 'clean' });
-    return (await enter(this.#redis, this.#prefix, batch, bytes, origin, rest)) ?? undefined;
+    for (;;) {
+      const keys = ['catalog', 'batches', 'counters', 'ledger', ...(await this.#committedKeys())];
+      const names = await enter(this.#redis, this.#prefix, keys, batch, bytes, origin, rest);
+      // A generation has begun since the keys were chosen.
+      if (names !== 'stale') return names ?? undefined;
+    }
   }
 
   async get(name: string): Promise<LedgerEntry | undefined> {
@@ -129,7 +137,7 @@ export class Ledger {
   ): Promise<void> {
     const { records, runs, importId, isReplay, queue, failure } = { ...entry, ...changes };
     const rest = JSON.stringify({ records, runs, importId, isReplay, queue, failure });
-    await advance(this.#redis, this.#prefix, entry.name, rest, entry.queue, passed);
+    await advance(this.#redis, this.#prefix, ['ledger', 'counters'], entry.name, rest, entry.queue, passed);
   }
 
   /** Without counts, the entry ends with no commit. */
@@ -138,7 +146,26 @@ export class Ledger {
     { added = 0, replaced = 0, deleted = 0 }: Partial<CommitCounts> = {},
   ): Promise<void> {
     const { name, generation, batch, records, importId = '' } = entry;
-    await complete(this.#redis, this.#prefix, name, generation, batch, records, added, replaced, deleted, importId);
+    const keys = [
+      'ledger',
+      'catalog',
+      'counters',
+      `committed:${generation}`,
+      ...(importId ? [`outcome:${importId}`] : []),
+    ];
+    await complete(
+      this.#redis,
+      this.#prefix,
+      keys,
+      name,
+      generation,
+      batch,
+      records,
+      added,
+      replaced,
+      deleted,
+      importId,
+    );
   }
 
   /** What the batches of an import did to the index. */
@@ -164,8 +191,8 @@ export class Ledger {
     return Boolean(await this.#redis.hexists(`${this.#prefix}batches`, batch));
   }
 
-  forgetBatch(batch: string): Promise<void> {
-    return forgetBatch(this.#redis, this.#prefix, batch);
+  async forgetBatch(batch: string): Promise<void> {
+    await forgetBatch(this.#redis, this.#prefix, ['batches', 'counters', ...(await this.#committedKeys())], batch);
   }
 
   async forgetGeneration(generation: string): Promise<void> {
@@ -180,6 +207,11 @@ export class Ledger {
     const hash = await this.#redis.hgetall(`${this.#prefix}counters`);
     const names: Counter[] = ['fetch', 'clean', 'tokenize', 'index', 'rawBytes', 'superseded', 'changed'];
     return Object.fromEntries(names.map((name) => [name, Number(hash[name] ?? 0)])) as Record<Counter, number>;
+  }
+
+  async #committedKeys(): Promise<string[]> {
+    const generations = await this.#redis.hmget(`${this.#prefix}catalog`, 'serving', 'building');
+    return generations.flatMap((generation) => (generation ? `committed:${generation}` : []));
   }
 }
 

@@ -14,3 +14,10 @@ export function controlPrefix(index: string): string {
 export function newObjectName(): string {
   return `${nextVersion().toString(36).padStart(11, '0')}-${randomBytes(4).toString('hex')}`;
 }
+
+/** The name in the key of one of our objects. Undefined for a file that a user or a file manager has put beside them. */
+export function objectNameOf(key: string, extension: string): string | undefined {
+  return key.endsWith(extension)
+    ? /\/([\da-z]{11}-[\da-f]{8}_*)$/.exec(key.slice(0, -extension.length))?.[1]
+    : undefined;
+}

@@ -5,11 +5,14 @@ import { QUEUE_NAMES, type QueueName } from '../messages/reports.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { RedisAwayError } from '../redis/errors.ts';
 import type { Log } from '../runtime/log.ts';
+import { Activity } from './activity.ts';
 import type { BatchQueue } from './ledger.ts';
 
 /** A worker that dies loses its jobs after about this long. CPU work runs on other threads, so locks can be short. */
 const LOCK_MS = 4000;
-const PRESENCE_MS = 6000;
+const PRESENCE_MS = 7000;
+/** A new job wakes a worker at once. This only bounds the wait if Redis has lost that signal. */
+const BLOCK_SECONDS = 30;
 
 /** `import` would first scan all of its files for their exports, which takes half as long again. */
 function loadBullmq(): typeof import('bullmq') {
@@ -20,16 +23,19 @@ export type JobData = { host: string } | { entry: string } | { schedule: number 
 
 /** The four BullMQ queues. BullMQ is loaded when the first is used, since a search needs none. */
 export class Queues {
+  readonly activity: Activity;
   readonly #redis: RedisClient;
   readonly #prefix: string;
   readonly #log: Log;
   readonly #queues = new Map<QueueName, Promise<Queue<JobData>>>();
   readonly #reported = new Set<string>();
+  #hasPruned = false;
 
   constructor(redis: RedisClient, namespace: string, log: Log) {
     this.#redis = redis;
     this.#prefix = `${namespace}:{queues}`;
     this.#log = log;
+    this.activity = new Activity(redis, this.#prefix, log);
   }
 
   get(name: QueueName): Promise<Queue<JobData>> {
@@ -43,16 +49,29 @@ export class Queues {
   }
 
   async addBatches(name: BatchQueue, entries: string[]): Promise<void> {
-    if (entries.length) await (await this.get(name)).addBulk(entries.map((entry) => ({ name, data: { entry } })));
+    await this.#add(
+      name,
+      entries.map((entry) => ({ entry })),
+    );
   }
 
   async addHosts(hosts: string[]): Promise<void> {
-    if (hosts.length) await (await this.get('fetch')).addBulk(hosts.map((host) => ({ name: 'fetch', data: { host } })));
+    await this.#add(
+      'fetch',
+      hosts.map((host) => ({ host })),
+    );
   }
 
   async work(name: QueueName, concurrency: number, handle: (job: Job<JobData>) => Promise<void>): Promise<Worker> {
     const { Worker } = loadBullmq();
-    const worker = new Worker<JobData>(name, handle, {
+    const noteAndHandle = (job: Job<JobData>): Promise<void> => {
+      this.activity.note().catch(() => {});
+      return handle(job);
+    };
+    const worker = new Worker<JobData>(name, noteAndHandle, {
+      drainDelay: BLOCK_SECONDS,
+      // Its own check would go on while the index is idle.
+      skipStalledCheck: true,
       connection: this.#redis,
       prefix: this.#prefix,
       concurrency,
@@ -66,22 +85,38 @@ export class Queues {
     worker.on('lockRenewalFailed', (jobs) => (lostLocks += jobs.length));
     worker.on('error', (error) => (lostLocks > 0 ? lostLocks-- : worker.closing || this.#report(name, error)));
     worker.on('failed', (_, error) => this.#log.warn(`A ${name} job failed: ${messageOf(error)}`));
+    const closing = new AbortController();
+    worker.once('closing', () => closing.abort());
+    void this.activity.poll(
+      closing.signal,
+      LOCK_MS / 4,
+      async () => void (await worker.getBackend().moveStalledJobsToWait()),
+    );
     return worker;
   }
 
-  /** Says that a process runs a stage, for some seconds, or that it no longer does. */
-  async setPresent(name: QueueName, processId: string, isPresent: boolean): Promise<void> {
-    const key = `${this.#prefix}:workers:${name}`;
-    await this.#redis.zadd(key, isPresent ? Date.now() + PRESENCE_MS : 0, processId);
-    await this.#redis.zremrangebyscore(key, '-inf', Date.now());
+  /** Says that a process runs these stages, for some seconds, or that it no longer does. */
+  async setPresent(names: QueueName[], processId: string, isPresent: boolean): Promise<void> {
+    const until = isPresent ? Date.now() + PRESENCE_MS : 0;
+    if (names.length)
+      await this.#redis.zadd(`${this.#prefix}:workers`, ...names.flatMap((name) => [until, `${name} ${processId}`]));
+    if (!isPresent || !this.#hasPruned)
+      await this.#redis.zremrangebyscore(`${this.#prefix}:workers`, '-inf', Date.now());
+    this.#hasPruned = true;
   }
 
-  countWorkers(name: QueueName): Promise<number> {
-    return this.#redis.zcount(`${this.#prefix}:workers:${name}`, Date.now(), '+inf');
+  async countWorkers(name: QueueName): Promise<number> {
+    const present = await this.#redis.zrangebyscore(`${this.#prefix}:workers`, Date.now(), '+inf');
+    return present.filter((worker) => worker.startsWith(`${name} `)).length;
   }
 
   async close(): Promise<void> {
     await Promise.all([...this.#queues.values()].map(async (queue) => (await queue).close()));
+  }
+
+  async #add(name: QueueName, jobs: JobData[]): Promise<void> {
+    if (!jobs.length) return;
+    await Promise.all([this.activity.note(), (await this.get(name)).addBulk(jobs.map((data) => ({ name, data })))]);
   }
 
   async #open(name: QueueName): Promise<Queue<JobData>> {

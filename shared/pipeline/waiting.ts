@@ -1,3 +1,4 @@
+import { CrawldexError } from '../errors/errors.ts';
 import { countKind, type Tally } from '../messages/fate.ts';
 import type { Progress } from '../messages/reports.ts';
 import type { Log } from '../runtime/log.ts';
@@ -51,6 +52,8 @@ export async function waitUntil(
   };
   for (;;) {
     signal.throwIfAborted();
+    const { denial } = batches.objects;
+    if (denial) throw new CrawldexError(`${denial.message}. The work stays queued`);
     // While Redis is away a command waits, and the signal must still end this.
     if (await Promise.race([withRetry(log, signal, poll), stopped])) return;
     await sleep(Math.min(POLL_MS.most, POLL_MS.least + POLL_MS.shareOfTime * (Date.now() - began)), signal);

@@ -49,6 +49,12 @@ export async function connectRedis(address: RedisAddress, options: ConnectOption
 
   const node = createNode(target, failFast);
   const info = await handshake(node, target, async () => parseInfo(await node.info()));
+  if (info.redis_mode === 'sentinel' || info.server_mode === 'sentinel') {
+    node.disconnect();
+    throw new UsageError(
+      `${target.name} is a Sentinel, which holds no data: point REDIS_URL at the master, or at a name that follows it`,
+    );
+  }
   const isCluster = info.cluster_enabled === '1';
   if (isCluster || wantsCluster) node.disconnect();
   if (isCluster && !wantsCluster) throw new UsageError(`${target.name} is a node of a cluster: set REDIS_CLUSTER=1`);

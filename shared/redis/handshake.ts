@@ -38,6 +38,11 @@ function explain(error: unknown, { name, options }: RedisTarget): CrawldexError 
   if (/^WRONGPASS|invalid password/.test(message)) {
     return new UsageError(`${name} refuses the user or password in REDIS_URL`);
   }
+  const forbidden = /^NOPERM.*'([\w|]+)' command/.exec(message)?.[1];
+  if (forbidden)
+    return new UsageError(
+      `The user in REDIS_URL may not run ${forbidden.toUpperCase()} on ${name}: add +${forbidden} to its ACL`,
+    );
   if (/DB index|SELECT is not allowed/.test(message)) return new UsageError(`${name} has no database ${options.db}`);
   if (/CERTIFICATE_REQUIRED/.test(code)) {
     return new UsageError(`${name} wants a client certificate: add ?cert=FILE&key=FILE to REDIS_URL`);

@@ -2,8 +2,8 @@ import type { Cluster } from 'ioredis';
 import { messageOf } from '../errors/errors.ts';
 import type { RedisClient } from './client.ts';
 
-const PING_MS = 1000;
-const MAX_MISSED_PINGS = 10;
+const PING_MS = 5000;
+const MAX_MISSED_PINGS = 2;
 
 /** Reports once when Redis is lost and once when it is back. A frozen server closes nothing, so it is pinged as well. */
 export function reportOutages(client: RedisClient, name: string, report: (line: string) => void): void {

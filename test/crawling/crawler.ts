@@ -1,12 +1,15 @@
-import { afterAll, beforeAll } from 'vitest';
+import { afterAll, beforeAll, expect } from 'vitest';
 import type { Crawldex, OpenOptions, RunOptions } from '../../services/app/crawldex.ts';
 import { library, QUIET, tempFolder } from '../support/crawldex.ts';
 import { startRedis, type TestRedis } from '../support/redis.ts';
-import { html, links, type Page, type Reply, type Site, startSite } from '../support/site.ts';
+import { hasLoopbackRange, html, links, type Page, type Reply, type Site, startSite } from '../support/site.ts';
+
+/** The path that a crawl asks for to learn what the site's "not found" page is. */
+export const PROBE = expect.stringMatching(/^\/crawldex[\da-f]{12}$/);
 
 type Pages = Record<string, Page>;
 
-/** One Redis and one open index for a file's tests. Each site gets a loopback address of its own. */
+/** One Redis and one open index for a file's tests. Each site gets a loopback address of its own, or at least a port. */
 export function useCrawler() {
   const folder = tempFolder();
   const opened: Crawldex[] = [];
@@ -34,7 +37,8 @@ export function useCrawler() {
     folder.remove();
   });
   const serve = async (given: Pages | ((origin: string) => Pages), crawldex = opened[0]) => {
-    const starting = startSite({}, `127.0.${1 + Math.floor(sites.length / 250)}.${1 + (sites.length % 250)}`);
+    const address = `127.0.${1 + Math.floor(sites.length / 250)}.${1 + (sites.length % 250)}`;
+    const starting = startSite({}, hasLoopbackRange ? address : undefined);
     sites.push(starting);
     const site = await starting;
     const change = (pages: Pages): void => void Object.assign(site.pages, pages);
@@ -94,7 +98,13 @@ export function sitemap(kind: 'url' | 'sitemap', ...urls: string[]): Reply & { b
 
 /** A page for every URL, made from it. */
 export function byUrl(make: (url: URL) => string | Reply): Page {
-  return (request) => make(new URL(request.url ?? '', 'http://site'));
+  return (request) => {
+    try {
+      return make(new URL(request.url ?? '', 'http://site'));
+    } catch {
+      return { status: 500 };
+    }
+  };
 }
 
 /** Until `isSo` holds. The test's own time limit ends a wait in vain. */

@@ -1,7 +1,7 @@
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { HTML, html, links, type Page, redirect } from '../support/site.ts';
-import { byUrl, page, robots, sitemap, typed, useCrawler } from './crawler.ts';
+import { byUrl, PROBE, page, robots, sitemap, typed, useCrawler } from './crawler.ts';
 
 const crawler = useCrawler();
 const { serve } = crawler;
@@ -81,7 +81,7 @@ describe.concurrent('links', () => {
     const spellings = ['/a?utm_medium=x', '/a#end', '/b/../a', '/a;jsessionid=F00', '/a?PHPSESSID=1', '/%61', '/a?'];
     const site = await serve({ '/': page('home', ...spellings), '/a': page('heron') });
     await site.crawl();
-    expect(site.requests.map(({ path }) => path).sort()).toEqual(['/', '/a', '/robots.txt', '/sitemap.xml']);
+    expect(site.requests.map(({ path }) => path).sort()).toEqual(['/', '/a', PROBE, '/robots.txt', '/sitemap.xml']);
     expect(await site.fate('/a?utm_campaign=y#z')).toBe('indexed');
   });
 

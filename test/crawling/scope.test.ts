@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import type { RunOptions } from '../../services/app/crawldex.ts';
 import { redirect, startSite, treeOfPages } from '../support/site.ts';
-import { byUrl, page, sitemap, useCrawler } from './crawler.ts';
+import { byUrl, PROBE, page, sitemap, useCrawler } from './crawler.ts';
 
 const crawler = useCrawler();
 const { serve } = crawler;
@@ -105,7 +105,7 @@ describe.concurrent('--max-pages', () => {
     expect(await site.indexed()).toHaveLength(30);
     const before = site.requests.length;
     await site.crawl({ maxPages: 1 });
-    expect(site.requests.slice(before).map(({ path }) => path)).toEqual(['/robots.txt', '/']);
+    expect(site.requests.slice(before).map(({ path }) => path)).toEqual(['/robots.txt', PROBE, '/']);
   });
 
   test('holds for each seed', async () => {

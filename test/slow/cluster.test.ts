@@ -56,6 +56,17 @@ describe.skipIf(await lacksRedisProgram())('a Redis Cluster', () => {
     expect(await Promise.all(held)).toEqual(Array(3).fill({ shards: true, urls: true }));
   });
 
+  test('moves each slot in use during a crawl, and holds it open for a second', LONG, async () => {
+    const { cluster, trial } = await setUp({ size: 600, pageMs: 150 });
+    await (await trial.open()).ensureIndex();
+    const crawl = trial.run(['crawl', trial.site.url, ...FAST_FLAGS]);
+    await waitUntil(() => trial.site.requests.length > 30, 'the crawl to be under way');
+    const slots = await cluster.slotsInUse();
+    for (const slot of slots) await cluster.moveSlot(slot, 1000);
+    expect([slots.length > 3, (await crawl.ended).code, await cluster.strayKeys()]).toEqual([true, 0, []]);
+    expect(await trial.outcome()).toEqual(whole(await trial.undisturbed()));
+  });
+
   test.each(['{queues}', '{control}', '{frontier0}'])('loses the master of %s during a crawl', LONG, async (key) => {
     const { cluster, trial } = await setUp({ size: 400, pageMs: 40 });
     await (await trial.open()).ensureIndex();

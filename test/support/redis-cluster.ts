@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { targetOf } from '../../shared/redis/address.ts';
 import { freePort, waitUntil } from './processes.ts';
@@ -19,6 +20,11 @@ export interface TestCluster {
    * The replica first gets every write made before the call; later ones may be lost, as in a real fail-over.
    */
   killMaster(key?: string): Promise<RedisProcess>;
+  slotsInUse(): Promise<number[]>;
+  /** To another master, with half of its keys moved while it is held open. */
+  moveSlot(slot: number, holdMs: number): Promise<void>;
+  /** Those on a master that does not own their slot. */
+  strayKeys(): Promise<string[]>;
   /** Resolves once every slot has a live master, in the eyes of every live node. */
   healthy(): Promise<void>;
   stop(): Promise<void>;
@@ -35,6 +41,21 @@ export async function startRedisCluster(options: RedisOptions = {}): Promise<Tes
   const stop = async () => {
     await Promise.all(nodes.map((node) => node.stop()));
     rmSync(folder, { recursive: true, force: true });
+  };
+
+  const ownerOf = async (slot: number) => {
+    const range = (await slotRanges(live()[0])).find(([first, last]) => first <= slot && slot <= last);
+    const master = nodes.find(({ port }) => port === range?.[2][1]);
+    if (!master) throw new Error(`Slot ${slot} has no master`);
+    return master;
+  };
+  const keysOfMasters = async () => {
+    const found = [];
+    for (const node of nodes.slice(0, MASTERS)) {
+      for (const key of await ask<string[]>(node, 'KEYS', '*'))
+        found.push({ key, node, slot: await ask<number>(node, 'CLUSTER', 'KEYSLOT', key) });
+    }
+    return found;
   };
 
   try {
@@ -67,12 +88,31 @@ export async function startRedisCluster(options: RedisOptions = {}): Promise<Tes
     },
     async killMaster(key) {
       const slot = key === undefined ? 0 : await ask<number>(live()[0], 'CLUSTER', 'KEYSLOT', key);
-      const range = (await slotRanges(live()[0])).find(([first, last]) => first <= slot && slot <= last);
-      const master = nodes.find(({ port }) => port === range?.[2][1]);
-      if (!master) throw new Error(`Slot ${slot} has no master`);
+      const master = await ownerOf(slot);
       await replicaCaughtUp(master);
       await master.kill();
       return master;
+    },
+    slotsInUse: async () => [...new Set((await keysOfMasters()).map(({ slot }) => slot))],
+    async moveSlot(slot, holdMs) {
+      const from = await ownerOf(slot);
+      const to = nodes[(nodes.indexOf(from) + 1) % MASTERS];
+      const [fromId, toId] = await Promise.all([from, to].map((node) => ask<string>(node, 'CLUSTER', 'MYID')));
+      const keysLeft = () => ask<string[]>(from, 'CLUSTER', 'GETKEYSINSLOT', slot, 10_000);
+      const move = (keys: string[]) =>
+        keys.length && ask(from, 'MIGRATE', '127.0.0.1', to.port, '', 0, 5000, 'KEYS', ...keys);
+      await ask(to, 'CLUSTER', 'SETSLOT', slot, 'IMPORTING', fromId);
+      await ask(from, 'CLUSTER', 'SETSLOT', slot, 'MIGRATING', toId);
+      await move((await keysLeft()).filter((_, at) => at % 2));
+      await sleep(holdMs);
+      for (let keys = await keysLeft(); keys.length; keys = await keysLeft()) await move(keys);
+      for (const node of new Set([to, from, ...nodes.slice(0, MASTERS)]))
+        await ask(node, 'CLUSTER', 'SETSLOT', slot, 'NODE', toId);
+    },
+    async strayKeys() {
+      const stray: string[] = [];
+      for (const { key, slot, node } of await keysOfMasters()) if ((await ownerOf(slot)) !== node) stray.push(key);
+      return stray;
     },
     healthy: () => allAgree(live(), 1),
   };

@@ -21,6 +21,12 @@ export interface SeenRequest {
 
 export type Site = Awaited<ReturnType<typeof startSite>>;
 
+/** macOS has no loopback address but 127.0.0.1, unless one is added by hand. */
+export const hasLoopbackRange = await new Promise<boolean>((resolve) => {
+  const server = createServer().on('error', () => resolve(false));
+  server.listen(0, '127.0.1.1', () => server.close(() => resolve(true)));
+});
+
 export const HTML = { 'content-type': 'text/html; charset=utf-8' };
 
 /** A site on loopback whose `pages` can change. `*` answers every other path but robots.txt and sitemaps. */

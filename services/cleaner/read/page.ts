@@ -10,9 +10,8 @@ export interface ParsedPage {
   hrefs: string[];
   /** Those of `hrefs` that only links with `rel=nofollow` lead to. */
   nofollowHrefs: string[];
-  /** Those of `hrefs` with a link that changes something: a script sends it by another method than GET, or asks first. */
+  /** Those of `hrefs` whose links all change something: a script sends them by another method than GET, or asks first. */
   actionHrefs: string[];
-  hasPasswordField: boolean;
   base: string | null;
   canonical: string | null;
   /** Where a meta refresh leads. */
@@ -48,7 +47,6 @@ export function plainPage(content: Pick<Content, 'type' | 'title' | 'text'> & Pa
     hrefs: [],
     nofollowHrefs: [],
     actionHrefs: [],
-    hasPasswordField: false,
     base: null,
     canonical: null,
     refresh: null,

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
 import { countKind, describeFate, type Fate, type Tally } from '../../../shared/messages/fate.ts';
-import type { CrawlSummary } from '../../../shared/messages/reports.ts';
+import { type CrawlSummary, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
 import { type CommonFlags, type CrawlFlags, withCrawlFlags, withUserAgent } from '../flags.ts';
 import { progressLine } from '../progress.ts';
 import { crawlOptionsOf, seedsOf } from '../seeds.ts';
@@ -67,10 +67,15 @@ async function requiredSeeds(urls: string[], flags: CrawlFlags): Promise<Iterabl
 }
 
 async function report(summary: CrawlSummary, flags: CommonFlags): Promise<void> {
-  const { pages, skipped, unreachedSeeds } = summary;
-  const isUnreached = !pages && !skipped.noindex && unreachedSeeds.length > 0;
+  const { pages, skipped, failed, unreachedSeeds, heldSeeds } = summary;
+  const isUnreached = !pages && !skipped.noindex && !heldSeeds.length && unreachedSeeds.length > 0;
   if (flags.json) await printJson(summary);
   else if (!isUnreached) await print(...summaryLines(summary, sameIndex(flags)));
+  if (heldSeeds.length && summary.failedSeeds === summary.seeds) {
+    throw new CrawldexError('The refresh was held back, and the index keeps its pages');
+  }
+  if (!pages && failed.unreadable && !isUnreached)
+    throw new CrawldexError('No page could be read: "crawldex failures" says why');
   if (!isUnreached) return;
   const [{ url, reason }] = unreachedSeeds;
   throw new CrawldexError(
@@ -79,7 +84,7 @@ async function report(summary: CrawlSummary, flags: CommonFlags): Promise<void> 
 }
 
 function summaryLines(
-  { pages, unchanged, shells, skipped, failed, documents, seconds, unreachedSeeds }: CrawlSummary,
+  { pages, unchanged, shells, skipped, failed, documents, seconds, unreachedSeeds, heldSeeds }: CrawlSummary,
   where: string,
 ): string[] {
   const crawled = `Crawled ${count(pages, 'page')}${unchanged ? ` (${grouped(unchanged)} unchanged)` : ''} in ${seconds.toFixed(1)} s.`;
@@ -87,12 +92,22 @@ function summaryLines(
   lines.push(...causeLines('Skipped', skipped), ...causeLines('Failed', failed));
   for (const { url, reason } of unreachedSeeds.slice(0, MAX_SEEDS_SHOWN))
     lines.push(`Could not crawl ${url}: ${reason}`);
+  for (const held of heldSeeds.slice(0, MAX_SEEDS_SHOWN)) lines.push(`${held.url}: ${describeRemovalsHeld(held)}.`);
+  if (heldSeeds.length) lines.push('If the pages are really gone, crawl again with --allow-removals.');
+  if (failed.login) {
+    lines.push(
+      `The login stopped working or is wrong: ${count(failed.login, 'page')} asked for one. Renew it under "hosts" in the config file.`,
+    );
+  }
   if (shells) {
     lines.push(
       `${count(shells, 'page looks like an empty shell', 'pages look like empty shells')} that JavaScript would fill, and crawldex runs none.`,
     );
   }
-  if (pages <= 2 && skipped['out-of-scope'])
+  if (pages <= 2 && skipped.nofollow)
+    lines.push('The site marks its links nofollow. If it is yours, --ignore-nofollow follows them.');
+  else if (pages <= 2 && skipped.robots) lines.push("The site's robots.txt forbids the other pages.");
+  else if (pages <= 2 && skipped['out-of-scope'] && !shells && !heldSeeds.length && !failed.login)
     lines.push("Only the seed's folder is crawled by default: --scope host takes the whole site.");
   const next = [
     ['search "some words"', 'search here'],

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { UsageError } from '../../../shared/errors/errors.ts';
+import { describeRemovalsHeld } from '../../../shared/messages/reports.ts';
 import { wholeNumber } from '../flags.ts';
 import { sameIndex, withCrawldex } from '../session.ts';
 import { print, printJson, say, table } from '../terminal.ts';
@@ -8,6 +9,7 @@ const ACTIONS = [
   ['pause', 'stop fetching until it is resumed', 'Paused'],
   ['resume', 'queue the rest of a paused or cancelled crawl', 'Resumed'],
   ['refresh', 'queue its known URLs again', 'Queued a refresh of'],
+  ['allow-removals', 'queue a refresh that may remove most of its pages', 'Queued a refresh of'],
   ['cancel', 'stop it and its schedule, and keep its pages', 'Cancelled'],
   ['delete', 'remove it, and the pages that no other crawl holds', 'Deleted'],
 ] as const;
@@ -40,6 +42,8 @@ export function defineCrawls(program: Command): void {
           seed,
         ]);
         await print(...table([['id', 'state', 'pages', 'queued', 'failed', 'every', 'seed'], ...rows]));
+        for (const { seed, removalsHeld } of found.crawls)
+          if (removalsHeld) say(`${seed}: ${describeRemovalsHeld(removalsHeld)}.`);
       }),
     );
   for (const [action, description, done] of ACTIONS) {
@@ -57,7 +61,7 @@ export function defineCrawls(program: Command): void {
         }
         if (flags.json) await printJson({ action, crawls: names });
         const needsFetcher =
-          (action === 'resume' || action === 'refresh') && !(await crawldex.status()).queues.fetch.workers;
+          ['resume', 'refresh', 'allow-removals'].includes(action) && !(await crawldex.status()).queues.fetch.workers;
         if (needsFetcher) say(`No fetcher runs: "crawldex serve${sameIndex(flags)}" runs every stage.`);
       }),
     );

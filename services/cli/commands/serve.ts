@@ -67,7 +67,8 @@ function announce({ url, adminToken, tokenWasMade }: RunningServer, { json }: Co
   );
 }
 
+/** Only for a hint, so a Redis that goes away just now must not end the server. */
 async function isEmpty(crawldex: Crawldex): Promise<boolean> {
-  const { documents, pending, crawls } = await crawldex.status();
-  return documents + pending + crawls === 0;
+  const status = await crawldex.status().catch(() => undefined);
+  return status !== undefined && status.documents + status.pending + status.crawls === 0;
 }

@@ -13,7 +13,7 @@ import {
 import type { LinkedPage, SearchLogReport, TermReport } from '../dashboard.ts';
 
 export const MAX_UPLOAD_BYTES = 32_000_000;
-export const CRAWL_ACTIONS = ['pause', 'resume', 'refresh', 'cancel'] as const;
+export const CRAWL_ACTIONS = ['pause', 'resume', 'refresh', 'allow-removals', 'cancel'] as const;
 
 /** The part of a route's schema that says what it is for and what it answers. */
 export function described(tag: string, summary: string, answer: z.ZodType, status = 200) {
@@ -61,6 +61,10 @@ export const crawl = z.object({
   startedAt: z.string(),
   ...progress,
   urls: tally,
+  removalsHeld: z
+    .object({ pages: z.int(), of: z.int(), cause: z.string() })
+    .nullable()
+    .describe('Set if the latest refresh would have removed most of the pages, and has kept them'),
 }) satisfies z.ZodType<CrawlInfo>;
 
 export const host = z.object({

@@ -80,7 +80,14 @@ function optionsOf(fields: Fields): CrawlOptions {
       .filter(Boolean);
   const lists = { include: lines(fields.include), exclude: lines(fields.exclude) };
   // A box without a tick sends nothing, which must beat a default from the settings.
-  const given = toOptions({ allowPrivate: 'off', followTraps: 'off', ...fields, ...lists });
+  const given = toOptions({
+    allowPrivate: 'off',
+    followTraps: 'off',
+    ignoreNofollow: 'off',
+    allowRemovals: 'off',
+    ...fields,
+    ...lists,
+  });
   return parseWith(crawlOptionsSchema, given, 'Options');
 }
 
@@ -156,6 +163,8 @@ export function crawlForm(defaults: CrawlOptions, fields = fieldsOf(defaults)): 
       </div>
       ${tick('allowPrivate', 'Fetch from private addresses that no URL above names')}
       ${tick('followTraps', 'Follow the links of pages that bring nothing new')}
+      ${tick('ignoreNofollow', 'Follow the links of pages that are marked nofollow')}
+      ${tick('allowRemovals', 'Let a refresh remove most of the pages, this once')}
     </div></details>
     <p><button class="primary">Start crawling</button></p>
   </form>`;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { CrawlInfo } from '../../../shared/messages/reports.ts';
+import { type CrawlInfo, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
 import { counted, formatCount, readableUrl } from '../../../shared/web/format.ts';
 import { externalLink, type Html, html, pathWith } from '../../../shared/web/html.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
@@ -35,6 +35,7 @@ const FLASH_MESSAGES = {
   pause: 'Paused the crawl.',
   resume: 'Resumed the crawl.',
   refresh: 'Started to refresh the crawl.',
+  'allow-removals': 'Started a refresh that may remove the pages.',
   cancel: 'Cancelled the crawl. The pages that it has fetched stay.',
   delete: 'Deleted the crawl.',
 };
@@ -97,6 +98,8 @@ export function crawlTable(crawls: CrawlInfo[], back: string): Html {
 }
 
 function state(crawl: CrawlInfo): Html {
+  if (crawl.state === 'finished' && crawl.removalsHeld) return html`<span class="badge bad">Removals held</span>`;
+  if (crawl.state === 'finished' && crawl.urls.login) return html`<span class="badge bad">Login failed</span>`;
   if (crawl.state === 'finished' && crawl.pages === 0) return html`<span class="badge bad">No pages</span>`;
   const tone = { running: 'good', paused: 'warn', cancelled: '', finished: '' }[crawl.state];
   const done = crawl.pages + crawl.failed;
@@ -139,5 +142,9 @@ function details(crawl: CrawlInfo): Html {
     ['Queued', formatCount(crawl.queued)],
     ['Failed', formatCount(crawl.failed), crawl.failed > 0 && html`<a href="/admin/failures">See why</a>`],
   ]);
-  return html`${counts}<div class="halves">${card('Settings', settings)}${card('What became of its URLs', barList(fates))}</div>`;
+  const held =
+    crawl.removalsHeld &&
+    html`<div class="notice bad stack"><p>${capitalized(describeRemovalsHeld(crawl.removalsHeld))}.</p>
+      <div class="row">${postButton(pathWith(`${pathOf(crawl)}/allow-removals`, { back: pathOf(crawl) }), 'Refresh and allow the removals')}</div></div>`;
+  return html`${held}${counts}<div class="halves">${card('Settings', settings)}${card('What became of its URLs', barList(fates))}</div>`;
 }

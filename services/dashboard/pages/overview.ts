@@ -4,7 +4,7 @@ import { counted, formatBytes, formatCount } from '../../../shared/web/format.ts
 import { type Html, html, pathWith } from '../../../shared/web/html.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
 import type { Dashboard } from '../dashboard.ts';
-import { latencyMs, pageRate, queryRate, RANGES, type Range, type Sample } from '../history.ts';
+import { IDLE_SAMPLE_MS, latencyMs, pageRate, queryRate, RANGES, type Range, type Sample } from '../history.ts';
 import { ADD_CRAWL, crawlForm } from './add-crawl.ts';
 import { type Line, lineChart } from './charts.ts';
 import { crawlTable } from './crawls.ts';
@@ -71,7 +71,8 @@ function charts(samples: Sample[], range: Range): Html {
     name,
     points: samples.slice(1).map((to, at) => ({
       at: Math.min(1, Math.max(0, (to.time - start) / spanMs)),
-      value: to.time - samples[at].time > GAP_STEPS * stepMs ? undefined : between(windowStart(at), to),
+      value:
+        to.time - samples[at].time > GAP_STEPS * stepMs + IDLE_SAMPLE_MS ? undefined : between(windowStart(at), to),
     })),
   });
   const byTitle = {

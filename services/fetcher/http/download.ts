@@ -3,6 +3,7 @@ import { messageOf } from '../../../shared/errors/errors.ts';
 import { type HeaderList, headerValue } from '../../../shared/messages/raw-record.ts';
 import { storedHeaders } from '../../../shared/warc/http-head.ts';
 import { codingsOf, withoutChunking } from '../../../shared/warc/http-response.ts';
+import { type ByteClaim, OverBudgetError } from './byte-budget.ts';
 import { refuseMedia, SNIFF_BYTES, sniffContentType, type Wants } from './content-type.ts';
 import { FetchError } from './fetch-error.ts';
 import type { ResponseHandler } from './response-handler.ts';
@@ -21,6 +22,7 @@ export interface BodyRules {
   wants: Wants;
   /** For robots.txt: cut at `maxBytes` instead of failing, and take any type. */
   truncate?: boolean;
+  claim?: ByteClaim;
 }
 
 /** Collects one response, and stops it as soon as it is seen to be too large or no page. */
@@ -37,6 +39,7 @@ export class Download implements ResponseHandler {
   #hasChunkFraming = false;
   #sniffAt = SNIFF_BYTES;
   #drainTimer: NodeJS.Timeout | undefined;
+  #overBudget: unknown;
 
   constructor(rules: BodyRules, stop: (error: unknown) => void) {
     this.#rules = rules;
@@ -62,13 +65,16 @@ export class Download implements ResponseHandler {
     this.#hasChunkFraming = hasChunkFraming;
     if (this.#rules.truncate) return true;
     refuseMedia(this.#contentType);
-    if (Number(headerValue(headers, 'content-length')) > this.#rules.maxBytes && !this.#codings) throw this.#tooLarge();
+    const declaredBytes = Number(headerValue(headers, 'content-length')) || 0;
+    if (declaredBytes > this.#rules.maxBytes && !this.#codings) throw this.#tooLarge();
+    this.#claim(Math.min(declaredBytes, this.#rules.maxBytes));
     return true;
   }
 
   onData(chunk: Buffer): boolean {
     this.#length += chunk.length;
     if (!this.#keepsBody) return this.#length <= MAX_DRAIN_BYTES;
+    this.#claim(this.#length);
     this.#chunks.push(chunk);
     const { maxBytes, truncate } = this.#rules;
     if (this.#length >= this.#sniffAt && !truncate) this.#sniff();
@@ -81,10 +87,13 @@ export class Download implements ResponseHandler {
   /** The headers and the decoded body. After a `failure` of the transfer, that is thrown unless the body is whole. */
   async finish(failure: FetchError | undefined): Promise<{ headers: HeaderList; body: Buffer }> {
     clearTimeout(this.#drainTimer);
+    if (this.#overBudget) throw this.#overBudget;
     if (failure && (this.status === 0 || (this.#keepsBody && !failure.retryable))) throw failure;
     if (!this.#keepsBody) return { headers: storedHeaders({ headers: this.headers, body: EMPTY }), body: EMPTY };
-    const { maxBytes, truncate, wants } = this.#rules;
-    const body = await decodeContent(this.#payload(), this.#codings, maxBytes, { truncate }).catch((error) => {
+    const { maxBytes, truncate, wants, claim } = this.#rules;
+    const options = { truncate, onGrowth: claim?.growTo };
+    const body = await decodeContent(this.#payload(), this.#codings, maxBytes, options).catch((error) => {
+      if (error.cause instanceof OverBudgetError) throw error.cause;
       if (error instanceof ContentTooLargeError) throw this.#tooLarge();
       throw failure ?? new FetchError('bad-response', messageOf(error));
     });
@@ -93,6 +102,16 @@ export class Download implements ResponseHandler {
     const type = truncate || body.length === 0 ? this.#contentType : sniffContentType(this.#contentType, body, wants);
     if (type === this.#contentType) return { headers, body };
     return { headers: [...headers.filter(([name]) => name !== 'content-type'), ['content-type', type]], body };
+  }
+
+  /** The transfer turns whatever ends it into a `FetchError`, so this one is kept for `finish`. */
+  #claim(bytes: number): void {
+    try {
+      this.#rules.claim?.growTo(bytes);
+    } catch (error) {
+      this.#overBudget = error;
+      throw error;
+    }
   }
 
   #sniff(): void {

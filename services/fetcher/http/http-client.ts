@@ -31,6 +31,7 @@ export interface GetOptions extends BodyRules {
   timeoutMs: number;
   allowPrivate: boolean;
   headers?: Headers;
+  /** They are sent. What the response sets is the caller's to keep. */
   cookies?: HostCookies;
   /** Its reason is thrown as it is. */
   signal?: AbortSignal;
@@ -44,6 +45,7 @@ export interface FetchedResponse {
   body: Buffer;
   /** A redirect's Location, else the URL in a Refresh header. It may be relative. */
   location: string | undefined;
+  setCookies: string[];
   /** From sending the request to the last byte. */
   responseMs: number;
 }
@@ -80,7 +82,7 @@ export class HttpClient {
 
   /** Throws a FetchError when there is no response to give. */
   async get(url: URL, options: GetOptions): Promise<FetchedResponse> {
-    const { signal, cookies } = options;
+    const { signal } = options;
     signal?.throwIfAborted();
     const transfer = this.#prepare(url, options);
     const { deadline, download } = transfer;
@@ -96,13 +98,15 @@ export class HttpClient {
     signal?.throwIfAborted();
 
     const { status } = download;
-    cookies?.accept(
-      url,
-      download.headers.flatMap(([name, value]) => (name === 'set-cookie' ? value : [])),
-    );
+    const setCookies = download.headers.flatMap(([name, value]) => (name === 'set-cookie' ? value : []));
     const { headers, body } = await download.finish(failure);
     if (status === 407 && transfer.route.proxy) throw proxyRefusal(status);
-    return { status, headers, body, location: locationOf(status, headers), responseMs };
+    return { status, headers, body, location: locationOf(status, headers), setCookies, responseMs };
+  }
+
+  /** Whether the config has a login for a host. */
+  hasLogin(host: string): boolean {
+    return Object.keys(this.#hostHeaders.get(host) ?? {}).some((name) => /auth|cookie|token|key|secret/.test(name));
   }
 
   /** Closes every connection. Requests that are under way fail. */

@@ -50,7 +50,7 @@ export async function* commonNeighbours(
   const graph = await readEdges().then(buildGraph);
   if (graph.outgoing.nodes.length === 0) return;
   const run = runIdOf(graph.outgoing, filter);
-  const store = new RunStore(stores.objects, run);
+  const store = new RunStore(stores.objects, stores.folder, run);
   const { Queue } = await import('bullmq');
   const lease = await takeLease(stores, run, signal);
   const queue = new Queue<PartitionJob>(GRAPH_QUEUE, {
@@ -61,9 +61,9 @@ export async function* commonNeighbours(
   }).on('error', () => {});
   let worker: GraphWorker | undefined;
   try {
-    await removeAbandonedRuns(stores.objects);
+    await removeAbandonedRuns(stores.objects, stores.folder);
     await store.putGraph(graph.outgoing);
-    const shared = { format: RUN_FORMAT, run, token: lease.token, filter };
+    const shared = { format: RUN_FORMAT, run, folder: stores.folder, token: lease.token, filter };
     const jobs = planPartitions(graph).map((partition, index) => ({ ...shared, index, partition }));
     const resumed = await enqueueMissing(queue, store, jobs);
     const { outgoing, incoming } = graph;

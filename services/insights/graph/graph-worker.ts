@@ -51,9 +51,9 @@ export async function startGraphWorker(
     });
   }
 
-  async function count({ format, run, token, index, partition, filter }: PartitionJob): Promise<void> {
+  async function count({ format, run, folder, token, index, partition, filter }: PartitionJob): Promise<void> {
     refuseNewerFormat('The graph job', format, RUN_FORMAT);
-    const store = new RunStore(stores.objects, run);
+    const store = new RunStore(stores.objects, folder, run);
     if (!(await isLeased(stores, run, token)) || (await store.batchesOf(index)) !== undefined) return;
     const graph = await graphOf(run, store);
     let batches = 0;

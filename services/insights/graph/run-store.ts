@@ -6,8 +6,7 @@ import type { PairFilter } from './count-pairs.ts';
 import { type Adjacency, sharedArray } from './graph.ts';
 
 /** Part of every run's id, so that no run meets objects of another layout. */
-export const RUN_FORMAT = 1;
-const ROOT = '_graph/';
+export const RUN_FORMAT = 2;
 const PART_NUMBERS = 4 * 1024 * 1024;
 const ABANDONED_MS = 7 * 86_400_000;
 
@@ -23,9 +22,9 @@ export class RunStore {
   readonly #objects: ObjectStore;
   readonly #folder: string;
 
-  constructor(objects: ObjectStore, run: string) {
+  constructor(objects: ObjectStore, folder: string, run: string) {
     this.#objects = objects;
-    this.#folder = `${ROOT}${run}/`;
+    this.#folder = `${folder}${run}/`;
   }
 
   async putGraph(outgoing: Adjacency): Promise<void> {
@@ -93,13 +92,14 @@ export class RunStore {
 }
 
 /** Removes the runs that were stopped and have not gone on for a week. */
-export async function removeAbandonedRuns(objects: ObjectStore): Promise<void> {
+export async function removeAbandonedRuns(objects: ObjectStore, folder: string): Promise<void> {
   const lastWrites = new Map<string, number>();
-  for await (const { key, modifiedMs } of objects.list(ROOT)) {
-    const run = key.split('/')[1];
+  for await (const { key, modifiedMs } of objects.list(folder)) {
+    const [run] = key.slice(folder.length).split('/');
     lastWrites.set(run, Math.max(modifiedMs, lastWrites.get(run) ?? 0));
   }
-  for (const [run, time] of lastWrites) if (Date.now() - time > ABANDONED_MS) await new RunStore(objects, run).remove();
+  for (const [run, time] of lastWrites)
+    if (Date.now() - time > ABANDONED_MS) await new RunStore(objects, folder, run).remove();
 }
 
 function partsOf(array: Uint32Array): Uint8Array[] {

@@ -11,6 +11,7 @@ import { exportJsonLines, exportWarc } from '../../../services/files/write-expor
 import { headerValue } from '../../../shared/messages/raw-record.ts';
 import { openFile } from '../../../shared/text-files/open-file.ts';
 import { collect, fileWith, folderWith } from '../../shared/text-files/files.ts';
+import { skipOutsideCi } from '../../support/processes.ts';
 import { sharedData } from '../../support/shared-data.ts';
 import { serve } from '../fetcher/http/servers.ts';
 import { importAll } from './imports.ts';
@@ -54,7 +55,9 @@ test.each([
   expect(result.problems).toEqual([expect.stringContaining('a.warc, record 2')]);
 });
 
-test.skipIf(spawnSync('wget', ['--version']).error)('what wget archives is read', async () => {
+const lacksWget = spawnSync('wget', ['--version']).error && !skipOutsideCi("wget's archives", 'they need wget.');
+
+test.skipIf(lacksWget)('what wget archives is read', async () => {
   const site = await serve((request, response) => {
     if (request.url === '/')
       response.writeHead(200, { 'content-type': 'text/html' }).end('<a href="a">a</a><a href="go">b</a>');

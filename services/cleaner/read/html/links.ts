@@ -19,7 +19,8 @@ function kindOfLink(reader: TagReader): number {
     (reader.has(Attribute['data-method']) && reader.keyword(Attribute['data-method']) !== 'get') ||
     reader.has(Attribute['data-confirm']) ||
     /\bconfirm\(|\.submit\(/.test(reader.keyword(Attribute.onclick));
-  return (/\bnofollow\b/.test(reader.keyword(Attribute.rel)) ? NOFOLLOW : FOLLOWED) | (isAction ? ACTION : 0);
+  if (isAction) return ACTION;
+  return /\bnofollow\b/.test(reader.keyword(Attribute.rel)) ? NOFOLLOW : FOLLOWED;
 }
 
 /** Browsers drop tabs and line breaks anywhere in an address, and spaces and control characters at its ends. */
@@ -51,8 +52,9 @@ export class Links {
     const hrefs = [...this.#hrefs.keys()];
     const [nofollowHrefs, actionHrefs]: string[][] = [[], []];
     for (const [href, kinds] of this.#hrefs) {
-      if (!(kinds & FOLLOWED)) nofollowHrefs.push(href);
-      if (kinds & ACTION) actionHrefs.push(href);
+      // A "Delete" link may share its address with the link that shows the thing, and a GET is then harmless.
+      if (kinds === ACTION) actionHrefs.push(href);
+      else if (!(kinds & FOLLOWED)) nofollowHrefs.push(href);
     }
     if (this.#leadsToBase && base) hrefs.push('');
     return { hrefs, nofollowHrefs, actionHrefs };

@@ -28,7 +28,6 @@ export class MetadataCollector {
   refresh: string | null = null;
   refreshesAtOnce = false;
   hasScript = false;
-  hasPasswordField = false;
   /** The first time that the text gives in a form for machines. */
   time: string | undefined;
   readonly robots: ParsedPage['robots'] = [];
@@ -52,7 +51,6 @@ export class MetadataCollector {
     else if (tag === Tag.frame || tag === Tag.iframe) this.links.add(Attribute.src);
     else if (tag === Tag.embed || tag === Tag.object)
       this.#readEmbedded(tag === Tag.embed ? Attribute.src : Attribute.data);
-    else if (tag === Tag.input) this.hasPasswordField ||= reader.keyword(Attribute.type) === 'password';
     else if (tag === Tag.base) this.base ??= reader.value(Attribute.href) ?? null;
     else if (tag === Tag.html) this.lang ||= reader.value(Attribute.lang) || reader.value(Attribute['xml:lang']);
     else if (tag === Tag.time) this.#readTime();

@@ -147,4 +147,4 @@ give(CODE, 'code kbd listing pre samp tt var xmp');
 give(PREFORMATTED, 'listing plaintext pre xmp');
 give(OUT_OF_FLOW, 'annotation annotation-xml audio button canvas datalist rp rt select svg textarea video');
 give(TRACKED, 'foreignobject math ruby template');
-give(METADATA, 'a area base embed frame html iframe input link meta object script time');
+give(METADATA, 'a area base embed frame html iframe link meta object script time');

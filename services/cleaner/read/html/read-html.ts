@@ -136,7 +136,6 @@ export function readHtml(bytes: Buffer, isXml: boolean): ParsedPage {
       fields: {},
     },
     ...metadata.links.list(metadata.base),
-    hasPasswordField: metadata.hasPasswordField,
     base: metadata.base,
     canonical: metadata.canonical,
     refresh: metadata.refresh,

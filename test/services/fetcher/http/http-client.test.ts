@@ -156,8 +156,10 @@ test('cookies are sent back, survive saving, and are not among the headers', asy
   const get = getter();
   const cookies = new HostCookies();
   expect(cookies.save()).toBeUndefined();
-  expect((await get(site.origin, { cookies })).headers.flat()).not.toContain('set-cookie');
-  await get(site.origin, { cookies });
+  const first = await get(site.origin, { cookies });
+  expect(first.headers.flat()).not.toContain('set-cookie');
+  cookies.accept(new URL(site.origin), first.setCookies);
+  cookies.accept(new URL(site.origin), (await get(site.origin, { cookies })).setCookies);
   await get(`${site.origin}/in`, { cookies: new HostCookies(cookies.save()) });
   expect(site.requests.map(({ headers }) => headers.cookie)).toEqual([undefined, 'a=1', 'b=2; a=1']);
   expect(cookies.changes).toBe(1);

@@ -23,7 +23,12 @@ const small = skewedEdges(60, 400);
 /** Large enough for several partitions. */
 const large = skewedEdges(3000, 40_000);
 let tests = 0;
-const newStores = () => ({ redis, objects: openObjects({ folder: folderWith({}) }), prefix: `{test-${tests++}}` });
+const newStores = () => ({
+  redis,
+  objects: openObjects({ folder: folderWith({}) }),
+  prefix: `{test-${tests++}}`,
+  folder: 'test/graph/',
+});
 
 async function run(stores: GraphStores, edges: number[][], options: Common.CommonOptions): Promise<number[][]> {
   const rows: number[][] = [];

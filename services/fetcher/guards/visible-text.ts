@@ -1,0 +1,80 @@
+import { createRequire } from 'node:module';
+import { charsetOfLabel, decodeAs } from '../../../shared/charset/decode.ts';
+import { readable } from '../../../shared/frontier/scope.ts';
+import { type HeaderList, headerValue } from '../../../shared/messages/raw-record.ts';
+
+/** Notices are small, and this runs on the fetcher's own thread. */
+const MAX_BYTES = 512 * 1024;
+const UNSEEN = new Set(['script', 'style', 'noscript', 'template', 'svg']);
+
+/** Enough of a response to tell a notice from a page, before it is stored. The cleaner does the real reading. */
+export interface VisibleText {
+  /** With the first `h1`. */
+  title: string;
+  /** Without the page's own address, which a notice often repeats. */
+  text: string;
+  hasPasswordField: boolean;
+  isNoindex: boolean;
+}
+
+interface Response {
+  headers: HeaderList;
+  body: Uint8Array;
+}
+
+export function mediaTypeOf({ headers }: Response): string {
+  return (headerValue(headers, 'content-type') ?? '').split(';')[0].trim().toLowerCase();
+}
+
+/** Undefined for a response that is not text, such as a PDF. */
+export function visibleTextOf(response: Response, url: URL): VisibleText | undefined {
+  if (!/^text\/|html|^$/.test(mediaTypeOf(response))) return undefined;
+  const { headers, body } = response;
+  const label = /charset="?([\w-]+)/i.exec(headerValue(headers, 'content-type') ?? '')?.[1];
+  const charset = (label && charsetOfLabel(label)) || 'utf-8';
+  const titles: Record<string, string | undefined> = {};
+  const pieces: string[] = [];
+  let [unseen, within, hasPasswordField] = [0, '', false];
+  let robots = headerValue(headers, 'x-robots-tag') ?? '';
+  const { Parser } = createRequire(import.meta.url)('htmlparser2') as typeof import('htmlparser2');
+  new Parser({
+    onopentag(tag, { type = '', name = '', content }) {
+      pieces.push(' ');
+      if (UNSEEN.has(tag)) unseen++;
+      else if ((tag === 'title' || tag === 'h1') && !titles[tag]) within = tag;
+      else if (tag === 'input') hasPasswordField ||= type.toLowerCase() === 'password';
+      else if (tag === 'meta' && /^(?:robots|crawldex)$/i.test(name)) robots += ` ${content}`;
+    },
+    onclosetag(tag) {
+      if (UNSEEN.has(tag)) unseen--;
+      if (tag === within) within = '';
+    },
+    ontext(text) {
+      if (unseen > 0) return;
+      pieces.push(text);
+      if (within) titles[within] = (titles[within] ?? '') + text;
+    },
+  }).end(decodeAs(body.subarray(0, MAX_BYTES), charset === 'replacement' ? 'utf-8' : charset));
+  return {
+    title: withoutAddress(tidy(`${titles.title ?? ''} ${titles.h1 ?? ''}`), url),
+    text: withoutAddress(tidy(pieces.join('')), url),
+    hasPasswordField,
+    isNoindex: /\b(?:noindex|none)\b(?<!:\s*none)/i.test(robots),
+  };
+}
+
+/** Dates, counters and request ids differ each time that the same notice is sent. */
+export function withoutNumbers(text: string): string {
+  return tidy(text.replace(/(?<![a-z\d])[a-z]*\d[a-z\d]*/gi, ''));
+}
+
+function withoutAddress(text: string, { pathname, search }: URL): string {
+  if (pathname === '/' && !search) return text;
+  const addresses = [pathname + search, pathname].filter((address) => address !== '/');
+  const spellings = addresses.flatMap((address) => [address, readable(address), encodeURIComponent(address)]);
+  return tidy(spellings.reduce((rest, spelling) => rest.replaceAll(spelling, ' '), text));
+}
+
+function tidy(text: string): string {
+  return text.replace(/\s+/g, ' ').trim();
+}

@@ -2,6 +2,7 @@
 import module from 'node:module';
 import { CommanderError } from 'commander';
 import { CrawldexError, codeOf, messageOf, UsageError } from '../../shared/errors/errors.ts';
+import { rerunIfAddressesAreLimited } from './address-limit.ts';
 import { createProgram } from './program.ts';
 import { Interrupted } from './session.ts';
 import { say } from './terminal.ts';
@@ -23,7 +24,8 @@ function exitCodeOf(error: unknown): number {
 }
 
 try {
-  await createProgram().parseAsync();
+  process.exitCode = await rerunIfAddressesAreLimited();
+  if (process.exitCode === undefined) await createProgram().parseAsync();
 } catch (error) {
   process.exitCode = exitCodeOf(error);
 }

@@ -1,10 +1,14 @@
+import { execFile } from 'node:child_process';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import type { Redis } from 'ioredis';
 import { expect, onTestFinished, test } from 'vitest';
 import { ByteBudget, OverBudgetError } from '../../services/fetcher/http/byte-budget.ts';
 import { PageBudget } from '../../shared/frontier/page-budget.ts';
 import { getter, serveBody } from '../services/fetcher/http/servers.ts';
+import { cleanEnv, runCli, tempFolder } from '../support/crawldex.ts';
+import { CLI } from '../support/dist.ts';
 import { startRedis } from '../support/redis.ts';
 import { treeOfPages } from '../support/site.ts';
 import { page, sitemap, until, useCrawler } from './crawler.ts';
@@ -91,4 +95,29 @@ test('a restore passes over foreign files, and names a damaged one', async () =>
   const [log] = readdirSync(join(root, 'crawls')).filter((name) => /^\w+-/.test(name));
   writeFileSync(join(root, 'crawls', log), 'junk');
   await expect(restore()).rejects.toThrow(`foreign/crawls/${log} is damaged`);
+});
+
+test.skipIf(process.platform !== 'linux')('a crawl works under ulimit -v', async () => {
+  const site = await serve(treeOfPages(3));
+  const words = ['-c', 'ulimit -v 16000000; exec "$@"', 'sh', process.execPath, CLI, 'crawl', site.url];
+  const { stdout } = await promisify(execFile)('sh', words, { env: cleanEnv(crawler.cli('limited').env) });
+  expect(stdout).toMatch(/^Crawled 3 pages.*The index has 3 documents/);
+});
+
+test('pages that fail in the tokenizer are in the summary and the exit code', async () => {
+  const site = await serve(treeOfPages(3));
+  const folder = tempFolder();
+  onTestFinished(folder.remove);
+  // Without WebAssembly on its threads, the stemmer cannot load.
+  const hook = join(folder.path, 'hook.cjs');
+  writeFileSync(
+    hook,
+    "if (!require('node:worker_threads').isMainThread) WebAssembly.Instance = function () { throw new Error('no room'); };",
+  );
+  const { env } = crawler.cli('unreadable');
+  const { code, stdout, stderr } = await runCli(['--json', 'crawl', site.url], {
+    env: { ...env, NODE_OPTIONS: `--require ${hook}` },
+  });
+  expect([code, JSON.parse(stdout)]).toMatchObject([1, { pages: 0, failed: { unreadable: 3 } }]);
+  expect(stderr).toContain('could not be read: no room');
 });

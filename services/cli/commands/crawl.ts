@@ -104,11 +104,8 @@ function summaryLines(
       `${count(shells, 'page looks like an empty shell', 'pages look like empty shells')} that JavaScript would fill, and crawldex runs none.`,
     );
   }
-  if (pages <= 2 && skipped.nofollow)
-    lines.push('The site marks its links nofollow. If it is yours, --ignore-nofollow follows them.');
-  else if (pages <= 2 && skipped.robots) lines.push("The site's robots.txt forbids the other pages.");
-  else if (pages <= 2 && skipped['out-of-scope'] && !shells && !heldSeeds.length && !failed.login)
-    lines.push("Only the seed's folder is crawled by default: --scope host takes the whole site.");
+  const hint = pages <= 2 && !heldSeeds.length && !failed.login && !shells ? hintForFewPages(skipped) : undefined;
+  if (hint) lines.push(hint);
   const next = [
     ['search "some words"', 'search here'],
     ['serve', 'search page and dashboard'],
@@ -122,6 +119,13 @@ function summaryLines(
     'Next:',
     ...next.map(([words, what]) => `  ${`crawldex ${words}${where}`.padEnd(30 + where.length)}  # ${what}`),
   ];
+}
+
+/** Most sites link to others, so the scope is the last cause to name. */
+function hintForFewPages({ nofollow, robots, 'out-of-scope': outside }: Tally): string | undefined {
+  if (nofollow) return 'The site marks its links nofollow. If it is yours, --ignore-nofollow follows them.';
+  if (robots) return "The site's robots.txt forbids the other pages.";
+  return outside ? "Only the seed's folder is crawled by default: --scope host takes the whole site." : undefined;
 }
 
 function causeLines(heading: string, tally: Tally): string[] {

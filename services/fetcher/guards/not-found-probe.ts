@@ -23,6 +23,7 @@ const WAIT_FOR_OTHER_PAGE_MS = 1000;
 /** What a host answers with the status 200 for a URL that it cannot have. */
 interface CatchAll {
   bytes: number;
+  repeatsAddress: boolean;
   /** Hashes of its distinct words. */
   words: number[];
   /** Set if the title says "not found". The text may then differ, as a list of suggestions does. */
@@ -33,7 +34,7 @@ interface CatchAll {
 interface Probe {
   run: number;
   catchAll?: CatchAll;
-  /** Whether the host has a page, other than a seed, that is not the catch-all. */
+  /** Whether the host has a page, other than a seed, beside which the catch-all looks like a notice. */
   hasOtherPage?: boolean;
 }
 
@@ -78,7 +79,7 @@ export class NotFoundProbe {
     const page = response?.status === 200 ? visibleTextOf(response, url) : undefined;
     const isSeedAgain = page && this.#seed && visibleTextOf(this.#seed.response, this.#seed.url)?.text === page.text;
     this.#seed = undefined;
-    const catchAll = response && page && !isSeedAgain ? catchAllOf(page, response.body.length, name) : undefined;
+    const catchAll = response && page && !isSeedAgain ? catchAllOf(page, response.body, name) : undefined;
     this.#probe = { run: freshSince(task), catchAll };
   }
 
@@ -96,7 +97,8 @@ export class NotFoundProbe {
     }
     const differsInNumbersOnly =
       page && [...wordsOf(withoutNumbers(page.text))].every((word) => catchAll.words.includes(word));
-    if (this.#probe.hasOtherPage || differsInNumbersOnly) return false;
+    // A catch-all that is larger than the site's pages is likely their index.
+    if (this.#probe.hasOtherPage || differsInNumbersOnly || (ratio < 0.75 && !catchAll.repeatsAddress)) return false;
     this.#probe = { ...this.#probe, hasOtherPage: true };
     this.#otherPageSeen.abort();
     return false;
@@ -107,13 +109,19 @@ function isLinked({ pendingVisits }: FetchTask): boolean {
   return pendingVisits.every(({ visit }) => visit.role === 'link');
 }
 
-function catchAllOf(page: VisibleText, bytes: number, name: string): CatchAll | undefined {
+function catchAllOf(page: VisibleText, body: Buffer, name: string): CatchAll | undefined {
   const isError = mentionsError(page.text);
   const words = wordsOf((isError ? withoutNumbers(page.text) : page.text).replaceAll(name, ''));
   if (page.hasPasswordField && !isError) return undefined;
   if (words.size > MAX_WORDS || (words.size < MIN_WORDS && !isError)) return undefined;
   const errorTitle = mentionsNotFound(page.title) ? page.title : undefined;
-  return { bytes, words: [...words], errorTitle, mentionsError: isError };
+  return {
+    bytes: body.length,
+    repeatsAddress: body.includes(name),
+    words: [...words],
+    errorTitle,
+    mentionsError: isError,
+  };
 }
 
 function isLike(catchAll: CatchAll, page: VisibleText, url: URL): boolean {

@@ -122,6 +122,13 @@ describe.skipIf(await lacksRedisProgram())('the local Redis', () => {
     expect(await ask(crashed.address, 'PING')).toBeUndefined();
   });
 
+  it('stops when SIGTERM ends a program that has no handler for it', async () => {
+    const command = await startCommand(newFolder());
+    await command.signal('SIGTERM');
+    expect(await command.ended).toBe(143);
+    await waitUntil(async () => !(await ask(command.address, 'PING')), 'Redis to stop');
+  });
+
   it('stays for a frozen command, and stops when that exits without releasing', async () => {
     const data = newFolder();
     const command = await startCommand(data);

@@ -34,9 +34,14 @@ export interface QueryWord {
   readings: QueryTerm[][];
   /** Terms that add to a hit's score and that no hit needs. */
   hints: QueryTerm[];
-  /** A function word of one of the languages, such as "the". It is indexed and matched like any other. */
+  /** A function word of the query's language, such as "the", or a framing word. It is indexed like any other. */
   common: boolean;
+  /** Part of the question around the query's subject, as in "how do I use …". Some word of a query is always not. */
+  framing: boolean;
 }
+
+/** What a word matches, whatever its role in the query. */
+export type WordMatch = Omit<QueryWord, 'common' | 'framing'>;
 
 /** The names that an analyzer schema can give analyzers to. */
 export type FieldName = 'title' | 'headings' | 'url' | 'text' | 'otherText';

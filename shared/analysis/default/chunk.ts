@@ -1,6 +1,7 @@
 // A chunk is a run of letters and digits with the dots, hyphens, underscores and apostrophes inside it.
+
+import { formOf, MAX_FORM_LENGTH } from '../fold.ts';
 import { kindAt, UNDERSCORE } from './characters.ts';
-import { formOf, MAX_FORM_LENGTH } from './fold.ts';
 
 export interface ChunkToken {
   /** A `word` has a position of its own. A `name` joins words, and a `part` lies inside one. */

@@ -1,14 +1,15 @@
 import type { AnalyzedToken, FieldAnalyzer } from '../field-analyzer.ts';
+import { fold, formOf } from '../fold.ts';
 import type { ChineseSegmenter, JiebaMode } from '../jieba.ts';
+import { baseLanguage } from '../languages/language-code.ts';
+import { rolesOf } from '../languages/question-frames.ts';
 import type { TermTable } from '../term-table.ts';
-import type { QueryTerm, QueryWord, TokenSink } from '../types.ts';
+import type { QueryTerm, QueryWord, TokenSink, WordMatch } from '../types.ts';
 import { chunkEnd, runEnd } from './boundaries.ts';
 import { characterEnd, kindAt, SYMBOL, UNDERSCORE, UNSPACED } from './characters.ts';
 import { type ChunkToken, splitChunk, withoutSeparators } from './chunk.ts';
-import { fold, formOf } from './fold.ts';
-import { functionWordsOf } from './function-words.ts';
 import { Scanner } from './scanner.ts';
-import { baseLanguage, latinStemmerOf, queryStemsOf } from './stems.ts';
+import { latinStemmerOf, queryStemsOf } from './stems.ts';
 import { UnspacedText } from './unspaced.ts';
 
 interface Options {
@@ -47,11 +48,10 @@ export class DefaultAnalyzer implements FieldAnalyzer {
   queryWords(text: string, langs: readonly string[]): QueryWord[] {
     const languages = langs.length > 0 ? langs.map(baseLanguage) : ['und'];
     const stemmers = this.#stemming ? [...new Set(languages.map(latinStemmerOf))] : [];
-    const words: QueryWord[] = [];
+    const words: WordMatch[] = [];
     let position = 0;
-    const add = (word: Omit<QueryWord, 'common'>) => {
-      const form = fold(text.slice(word.start, word.end));
-      words.push({ ...word, common: languages.some((language) => functionWordsOf(language).has(form)) });
+    const add = (word: WordMatch) => {
+      words.push(word);
       position += word.width;
     };
     for (let at = 0; at < text.length; ) {
@@ -66,7 +66,11 @@ export class DefaultAnalyzer implements FieldAnalyzer {
         if (word) add({ ...word, start: start + word.start, end: start + word.end, position });
       } else at++;
     }
-    return words;
+    const roles = rolesOf(
+      words.map(({ start, end }) => fold(text.slice(start, end))),
+      languages,
+    );
+    return words.map((word, at) => ({ ...word, ...roles[at] }));
   }
 
   tokens(text: string, lang: string): AnalyzedToken[] {
@@ -106,7 +110,7 @@ export class DefaultAnalyzer implements FieldAnalyzer {
   }
 
   /** A name is read whole, or as its words in a row. Humps are not read, so letter case changes no result. */
-  #chunkWord(chunk: string, stemmers: readonly string[]): Omit<QueryWord, 'common' | 'position'> | undefined {
+  #chunkWord(chunk: string, stemmers: readonly string[]): Omit<WordMatch, 'position'> | undefined {
     const termOf = ({ text, position }: ChunkToken): QueryTerm => {
       return { form: formOf(text), stems: this.#stemsOf(withoutSeparators(text), stemmers), offset: position };
     };

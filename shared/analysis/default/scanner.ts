@@ -1,11 +1,11 @@
 import { endianness } from 'node:os';
 import { copyString } from '../../runtime/bytes.ts';
+import { formOf } from '../fold.ts';
 import type { TermTable } from '../term-table.ts';
 import type { Term, TokenSink } from '../types.ts';
 import { chunkEnd, runEnd } from './boundaries.ts';
 import { characterEnd, kindAt, kinds, MARK, SHARP, SYMBOL, UNDERSCORE, UNSPACED } from './characters.ts';
 import { splitChunk, withoutSeparators } from './chunk.ts';
-import { formOf } from './fold.ts';
 import { HASH_SEED, hashStep, SliceCache } from './slice-cache.ts';
 import { stemOf } from './stems.ts';
 import type { UnspacedText } from './unspaced.ts';

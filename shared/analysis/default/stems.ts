@@ -1,6 +1,7 @@
+import { formOf, lowerCase, withoutAccents } from '../fold.ts';
+import { baseLanguage } from '../languages/language-code.ts';
 import { ALGORITHMS, stemmerOf } from '../stemmers.ts';
 import { identityStem } from '../term-table.ts';
-import { formOf, lowerCase, withoutAccents } from './fold.ts';
 
 /** Each of these scripts has one stemmer, whatever the page's language. */
 const BY_SCRIPT: readonly (readonly [string, RegExp])[] = [
@@ -34,12 +35,6 @@ const ENDING_ACCENTS: Readonly<Record<string, string>> = {
 const FREQUENT_ENDING = /^[a-z]+(?:ée?s?|ès|ó|án)$/;
 const ENDING_LENGTH = 7;
 const MAX_RESTORED_ACCENTS = 3;
-
-/** `pt-BR` is `pt`, and both kinds of written Norwegian are `no`. */
-export function baseLanguage(lang: string): string {
-  const base = lang.toLowerCase().replace(/[-_].*/s, '');
-  return base === 'nb' || base === 'nn' ? 'no' : base;
-}
 
 /** The stemmer for the words in Latin letters on a page in this language. */
 export function latinStemmerOf(lang: string): string {

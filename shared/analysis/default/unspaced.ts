@@ -1,11 +1,11 @@
 // Chinese, Japanese, Korean, Thai and their like. The index holds each character and each pair of neighbours, so any
 // run of characters is found. A segmenter only decides which runs a query asks for, and which long words rank higher.
 import { copyString } from '../../runtime/bytes.ts';
+import { formOf } from '../fold.ts';
 import type { ChineseSegmenter, JiebaMode, JiebaToken } from '../jieba.ts';
 import { identityStem, type TermTable } from '../term-table.ts';
-import type { QueryTerm, QueryWord, Term, TokenSink } from '../types.ts';
+import type { QueryTerm, Term, TokenSink, WordMatch } from '../types.ts';
 import { characterEnd } from './characters.ts';
-import { formOf } from './fold.ts';
 import { SliceCache } from './slice-cache.ts';
 
 const CHINESE = /^\p{sc=Han}+$/u;
@@ -51,7 +51,7 @@ export class UnspacedText {
   }
 
   /** The words of a run that stands at `start` and `position` in a query. */
-  queryWords(run: string, start: number, position: number, mayBeChinese: boolean): Omit<QueryWord, 'common'>[] {
+  queryWords(run: string, start: number, position: number, mayBeChinese: boolean): WordMatch[] {
     const edges = [0];
     for (let at = 0; at < run.length; edges.push(at)) at = characterEnd(run, at);
     const count = edges.length - 1;
@@ -62,7 +62,7 @@ export class UnspacedText {
     };
     const isChinese = mayBeChinese && CHINESE.test(run);
     const wordEnds = new Set(this.#segment(run, count, isChinese).map((cut) => cut.end));
-    const words: Omit<QueryWord, 'common'>[] = [];
+    const words: WordMatch[] = [];
     let from = 0;
     for (const to of range(1, count + 1).filter((edge) => edge === count || wordEnds.has(edges[edge] as number))) {
       const width = to - from;

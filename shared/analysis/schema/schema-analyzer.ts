@@ -1,7 +1,7 @@
 import { copyString } from '../../runtime/bytes.ts';
-import { truncate } from '../default/fold.ts';
 import { SliceCache } from '../default/slice-cache.ts';
 import type { AnalyzedToken, FieldAnalyzer } from '../field-analyzer.ts';
+import { truncate } from '../fold.ts';
 import { identityStem, type TermTable } from '../term-table.ts';
 import type { QueryTerm, QueryWord, Term, TokenSink } from '../types.ts';
 import type { AnalysisChain } from './chain.ts';
@@ -60,7 +60,17 @@ export class SchemaAnalyzer implements FieldAnalyzer {
       const word = words.at(-1);
       if (optional) (word?.hints ?? hints).push(term);
       else if (word?.position === position) word.readings.push([term]);
-      else words.push({ start, end, position, width: 1, readings: [[term]], hints: hints.splice(0), common: false });
+      else
+        words.push({
+          start,
+          end,
+          position,
+          width: 1,
+          readings: [[term]],
+          hints: hints.splice(0),
+          common: false,
+          framing: false,
+        });
     }
     return words;
   }

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
-import { fold } from './fold.ts';
+import { fold } from '../fold.ts';
+import { byLanguage } from './language-code.ts';
 
 /** The `stopword` package's English list has verbs such as get and make, which matter in a manual. */
 const ENGLISH = `a about am an and are as at be been being but by can could did do does for from had has have he her him
@@ -7,14 +8,11 @@ const ENGLISH = `a about am an and are as at be been being but by can could did 
   these they this those to us was we were what when where which who whom whose why will with would you your`;
 
 /** Language codes, each with the package's name for its list. */
-const LISTS = new Map(
-  `af:afr ar:ara bg:bul bn:ben br:bre ca:cat cs:ces da:dan de:deu el:ell eo:epo es:spa et:est eu:eus fa:fas fi:fin
+const LISTS =
+  byLanguage(`af:afr ar:ara bg:bul bn:ben br:bre ca:cat cs:ces da:dan de:deu el:ell eo:epo es:spa et:est eu:eus fa:fas fi:fin
   fr:fra ga:gle gl:glg gu:guj he:heb hi:hin hr:hrv hu:hun hy:hye id:ind it:ita ja:jpn ko:kor ku:kur lt:lit lv:lav mr:mar
   ms:msa my:mya nl:nld no:nob pl:pol pt:por ro:ron ru:rus sk:slk sl:slv sv:swe sw:swa th:tha tl:tgl tr:tur uk:ukr ur:urd
-  vi:vie zh:zho`
-    .split(/\s+/)
-    .map((pair) => pair.split(':') as [string, string]),
-);
+  vi:vie zh:zho`);
 
 const require = createRequire(import.meta.url);
 const english = new Set(ENGLISH.split(/\s+/));

@@ -2,9 +2,16 @@ import { LRUCache } from 'lru-cache';
 import type { Segment, Snapshot } from '../../shared/index-format/reader-types.ts';
 import { BLOCK_DOCS, DocSet } from './match/doc-set.ts';
 import { Summaries } from './summaries.ts';
+import type { TimeBudget } from './time-budget.ts';
 
 /** What is cached for a word grows with the index, so the cache must too if it is to hold the words that people ask for. */
 const CACHE_BYTES = { perDocument: 1024, least: 256 * 2 ** 20, most: 2 ** 30 };
+
+/** The index as one search reads it. */
+export interface BudgetedView {
+  readonly view: IndexView;
+  readonly budget: TimeBudget;
+}
 
 interface Cached {
   readonly bytes: number;

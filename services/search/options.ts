@@ -4,8 +4,9 @@ import type { SortKey } from './rank/top-hits.ts';
 import { MATCH_MODES, RANK_MODES, type SearchOptions, SORT_ORDERS } from './types.ts';
 
 /** Options that are checked, with their defaults filled in. */
-export interface SearchSettings extends Required<Omit<SearchOptions, 'after' | 'facets' | 'filters'>> {
+export interface SearchSettings extends Required<Omit<SearchOptions, 'after' | 'facets' | 'filters' | 'timeoutMs'>> {
   after: SortKey | undefined;
+  timeoutMs: number | undefined;
   facets: readonly string[] | undefined;
   filters: [name: string, values: readonly string[]][];
 }
@@ -23,6 +24,8 @@ export function readOptions(options: SearchOptions): SearchSettings {
     filters: options.filters ? readFilters(options.filters) : [],
     explain: options.explain ?? false,
     plain: options.plain ?? false,
+    typing: options.typing ?? false,
+    timeoutMs: options.timeoutMs === undefined ? undefined : checkCount('timeoutMs', options.timeoutMs, 2 ** 31),
   };
 }
 

@@ -7,6 +7,7 @@ import { IndexView } from './index-view.ts';
 import { checkCount, checkText, readOptions } from './options.ts';
 import { Synonyms } from './query/synonyms.ts';
 import { MAX_SUGGESTIONS, suggest } from './suggest.ts';
+import { TimeBudget } from './time-budget.ts';
 import type { SearchOptions, SearchResult, TermInfo, VocabularyOptions, VocabularyRow } from './types.ts';
 import { describeTerm, listVocabulary } from './vocabulary.ts';
 
@@ -33,16 +34,16 @@ export class Searcher {
     const start = performance.now();
     checkText(query);
     const settings = readOptions(options);
-    const result = await this.#read((context) => answer(context, query, settings));
+    const result = await this.#read((context) => answer(context, query, settings), settings.timeoutMs);
     result.tookMs = Math.round((performance.now() - start) * 100) / 100;
     return result;
   }
 
   /** Whole queries that complete the text's last word and have hits, the likeliest first. */
-  async suggest(text: string, limit = 8): Promise<string[]> {
+  async suggest(text: string, limit = 8, { timeoutMs }: Pick<SearchOptions, 'timeoutMs'> = {}): Promise<string[]> {
     checkText(text);
     checkCount('limit', limit, MAX_SUGGESTIONS);
-    return this.#read((context) => suggest(context, text, limit));
+    return this.#read((context) => suggest(context, text, limit), timeoutMs);
   }
 
   /** A word's statistics and its documents: all of them, or the first `limit`. */
@@ -53,10 +54,10 @@ export class Searcher {
   }
 
   async terms(options: VocabularyOptions = {}): Promise<VocabularyRow[]> {
-    return this.#read(({ view }) => listVocabulary(view, options));
+    return this.#read((context) => listVocabulary(context, options));
   }
 
-  #read<Result>(work: (context: SearchContext) => Promise<Result>): Promise<Result> {
+  #read<Result>(work: (context: SearchContext) => Promise<Result>, timeoutMs?: number): Promise<Result> {
     this.#analyzer.trimCache();
     return this.#source.withSnapshot(async (snapshot) => {
       if (this.#view?.snapshot !== snapshot) {
@@ -64,7 +65,12 @@ export class Searcher {
         // Queries that waited together share the first view, and so its cache.
         if (this.#view?.snapshot !== snapshot) this.#view = opened;
       }
-      return work({ view: this.#view, analyzer: this.#analyzer, synonyms: this.#synonyms });
+      return work({
+        view: this.#view,
+        budget: new TimeBudget(timeoutMs),
+        analyzer: this.#analyzer,
+        synonyms: this.#synonyms,
+      });
     });
   }
 }

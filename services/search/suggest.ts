@@ -1,5 +1,5 @@
 import { loadQuery, type SearchContext } from './context.ts';
-import type { IndexView } from './index-view.ts';
+import type { BudgetedView } from './index-view.ts';
 import { formsByFrequency } from './match/forms.ts';
 import { type Matcher, openMatcher } from './match/matcher.ts';
 import { PositionReader, Positions } from './match/positions.ts';
@@ -17,7 +17,7 @@ const SAMPLE_HITS = 32;
 /** A longer text is pasted, not typed. */
 const MAX_TEXT_CHARS = 200;
 
-type Completer = (view: IndexView, prefix: string) => Promise<string[]>;
+type Completer = (index: BudgetedView, prefix: string) => Promise<string[]>;
 
 /** Completes the last word. If nothing fits, it tries the other keyboard layout and then a correction. */
 export async function suggest(context: SearchContext, text: string, limit: number): Promise<string[]> {
@@ -28,33 +28,33 @@ export async function suggest(context: SearchContext, text: string, limit: numbe
   return found.slice(0, limit);
 }
 
-const completions: Completer = async (view, prefix) => {
-  const { forms } = await view.cached(`completions ${prefix}`, async () => {
-    const best = prefix === '' ? [] : (await formsByFrequency(view.snapshot, prefix)).slice(0, MAX_SUGGESTIONS);
+const completions: Completer = async (index, prefix) => {
+  const { forms } = await index.view.cached(`completions ${prefix}`, async () => {
+    const best = prefix === '' ? [] : (await formsByFrequency(index, prefix)).slice(0, MAX_SUGGESTIONS);
     return { forms: best.map(({ form }) => form), bytes: 256 + 100 * best.length };
   });
   return forms;
 };
 
-const corrections: Completer = async (view, word) => {
-  const correction = await correctWord(view.snapshot, word);
+const corrections: Completer = async (index, word) => {
+  const correction = await correctWord(index, word);
   return correction ? [correction.text] : [];
 };
 
 async function complete(context: SearchContext, typed: string, completer: Completer): Promise<string[]> {
-  const { view, analyzer } = context;
+  const { analyzer } = context;
   const text = typed.trimStart();
-  const earlier = [...(await loadQuery(context, text, false)).plan.words];
+  const earlier = [...(await loadQuery(context, text, {})).plan.words];
   const last = earlier.pop();
   if (!last || last.end < text.trimEnd().length) return [];
   const head = text.slice(0, last.start);
-  const repeats = new Set(earlier.map((word) => analyzer.fold(word.target.label)));
+  const repeats = new Set(earlier.map((word) => analyzer.fold(word.target.text)));
   const prefix = analyzer.fold(text.slice(last.start, last.end));
-  const forms = (await completer(view, prefix)).filter((form) => !repeats.has(form));
+  const forms = (await completer(context, prefix)).filter((form) => !repeats.has(form));
   if (head === '' || forms.length === 0) return forms;
 
   const previous = earlier.at(-1);
-  const countHits = async (form: string) => (await loadQuery(context, head + form, false)).matches(true).count();
+  const countHits = async (form: string) => (await loadQuery(context, head + form, {})).matches('all').count();
   const [hits, follows] = await Promise.all([
     Promise.all(forms.map(countHits)),
     previous ? countFollowing(context, head, previous, last.position - previous.position, forms) : forms.map(() => 0),
@@ -74,11 +74,11 @@ async function countFollowing(
   forms: string[],
 ): Promise<number[]> {
   const { view } = context;
-  const query = await loadQuery(context, head, false);
-  const sample = collectHits(view, query.matches(true), new Bm25Scorer(query), undefined, SAMPLE_HITS, undefined);
+  const query = await loadQuery(context, head, {});
+  const sample = collectHits(view, query.matches('all'), new Bm25Scorer(query), undefined, SAMPLE_HITS, undefined);
   const [before, ...completed] = await Promise.all([
-    openMatcher(view.snapshot, previous.target.pattern),
-    ...forms.map((form) => openMatcher(view.snapshot, { kind: 'term', form, stems: [] })),
+    openMatcher(context, previous.target.pattern),
+    ...forms.map((form) => openMatcher(context, { kind: 'term', form, stems: [] })),
   ]);
   const positions = new Positions();
   return PositionReader.run((reader) => {

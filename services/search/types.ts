@@ -4,7 +4,7 @@ export const MATCH_MODES = ['auto', 'all', 'any'] as const;
 export const RANK_MODES = ['bm25', 'tfidf', 'none'] as const;
 export const SORT_ORDERS = ['relevance', 'newest', 'oldest'] as const;
 
-/** `all` needs every word and `any` one. `auto` tries `all`, then corrected spelling, then `any`. */
+/** `all` needs every word and `any` one. `auto` corrects spelling, and lets a hit lack some of the words. */
 export type MatchMode = (typeof MATCH_MODES)[number];
 /** `none` gives the plain set in order of id, with scores of 0 and an exact total. */
 export type RankMode = (typeof RANK_MODES)[number];
@@ -34,6 +34,10 @@ export interface SearchOptions {
   explain?: boolean;
   /** Reads the query as plain words: quotes, minus signs, OR and `name:` mean nothing. */
   plain?: boolean;
+  /** The query is still being typed, so its last word is a prefix too. A space ends the word. */
+  typing?: boolean;
+  /** A search that takes longer is refused with a `UsageError`. Default: no limit. */
+  timeoutMs?: number;
 }
 
 /** A start and an end, as `String.slice` takes them. */
@@ -41,10 +45,10 @@ export type Highlight = [start: number, end: number];
 
 /** One addend of a score. */
 export interface ScorePart {
-  /** The query's word, or the two words of a `nearness` part. */
+  /** The query's word, the two words of a `nearness` part, or all those of a `label`. */
   term: string;
-  /** `word` counts all forms of the word, `exact` is the bonus for the form as typed. */
-  kind: 'word' | 'exact' | 'nearness';
+  /** `word` counts all forms of the word, `exact` is the bonus for the form as typed, `label` for a whole title, heading or name. */
+  kind: 'word' | 'exact' | 'nearness' | 'label';
   /** Null where the part belongs to no one field. */
   field: string | null;
   /** Occurrences in that field; for `nearness`, a count of pairs weighed by their distance. */
@@ -70,6 +74,8 @@ export interface Hit {
   link: string | null;
   /** The imported fields. */
   fields: Record<string, JsonValue>;
+  /** The words of the query that the document lacks, if there are any. Function words are not listed. */
+  missing?: string[];
   /** With `explain`. The parts add up to `score`. */
   explanation?: ScorePart[];
 }
@@ -86,9 +92,9 @@ export interface SearchResult {
   /** False would make `total` a lower bound. Every match is counted, so it is true. */
   totalIsExact: boolean;
   tookMs: number;
-  /** The query that was answered instead, if the one given had no hit and its spelling was corrected. */
+  /** The query that was answered instead, if the spelling of the one given was corrected. */
   corrected: string | null;
-  /** True if no document had all the words, and the hits have some of them. */
+  /** True if `auto` took documents that lack some of the words. */
   relaxed: boolean;
   hits: Hit[];
   /** An opaque value for `after`, or null on the last page. */

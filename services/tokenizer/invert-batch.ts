@@ -13,6 +13,7 @@ import type { Change } from '../../shared/messages/change.ts';
 import type { JsonValue } from '../../shared/messages/document.ts';
 import { fieldValues } from './field-values.ts';
 import { Inverter } from './inverter.ts';
+import { ReservedTerms } from './reserved-terms.ts';
 
 type Put = Extract<Change, { kind: 'put' }>;
 
@@ -39,6 +40,7 @@ export function invertBatch(
 function invertShard(changes: Change[], analyzer: Analyzer, onChange: (at: number) => void): Omit<ShardBatch, 'shard'> {
   const table = emptyTable(changes.filter(({ kind }) => kind === 'put').length);
   const inverter = new Inverter(analyzer);
+  const reserved = new ReservedTerms(analyzer);
   const columns = new Map<string, ColumnWriter>();
   const textPages: StoredPage[] = [];
   let nextDoc = 0;
@@ -52,6 +54,7 @@ function invertShard(changes: Change[], analyzer: Analyzer, onChange: (at: numbe
     for (const [field, name] of FIELDS.entries()) {
       table.lengths[field][doc] = inverter.addField(field, values[name], document.lang);
     }
+    reserved.add(doc, document);
     const stored = encodeDocument(document, inverter.cuts.view());
     for (const page of toPages(String(doc), stored)) textPages.push(page);
     table.serials[doc] = doc;
@@ -65,7 +68,7 @@ function invertShard(changes: Change[], analyzer: Analyzer, onChange: (at: numbe
     }
     return [document.id, change.version, doc];
   });
-  const { terms, lists } = inverter.finish(table.lengths);
+  const { terms, lists } = inverter.finish(table.lengths, reserved.terms);
   const columnBytes = new Map(Array.from(columns, ([name, column]) => [name, column.finish()]));
   const { sizes, file } = buildSegmentFile(table, terms, lists, columnBytes);
   return { changes: listed, sizes, segmentPages: toPages(SEGMENT_FILE, file), textPages };

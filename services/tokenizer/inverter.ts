@@ -3,6 +3,7 @@ import { ByteWriter } from '../../shared/index-format/bytes.ts';
 import { gapOrder, PostingsWriter } from '../../shared/index-format/postings-writer.ts';
 import { FIELD_COUNT, FIELDS, TEXT_FIELD, VALUE_GAP } from '../../shared/index-format/reader-types.ts';
 import { TermsWriter } from '../../shared/index-format/terms-writer.ts';
+import type { ReservedTerm } from './reserved-terms.ts';
 import { sortTerms } from './sort-terms.ts';
 
 // A passage may start at a cut. After so many positions one is made: at a space; between tokens; anywhere.
@@ -59,16 +60,23 @@ export class Inverter {
     return this.#primaryCount;
   }
 
-  finish(lengths: readonly Int32Array[]): { terms: TermsWriter; lists: PostingsWriter } {
+  finish(
+    lengths: readonly Int32Array[],
+    reserved: readonly ReservedTerm[],
+  ): { terms: TermsWriter; lists: PostingsWriter } {
+    const inOrder = sortTerms<Term | ReservedTerm>([...this.#terms, ...reserved]);
+    this.#terms = inOrder.filter((term) => !('tokens' in term));
     const sorted = this.#sortTokens();
     const terms = new TermsWriter();
     const lists = new PostingsWriter(lengths);
     let start = 0;
-    for (const term of this.#terms) {
-      const end = this.#termCounts[term.id];
-      writeList(sorted, start, end, lists);
+    for (const term of inOrder) {
+      if ('tokens' in term) writeList(Int32Array.from(term.tokens), 0, term.tokens.length, lists);
+      else {
+        writeList(sorted, start, this.#termCounts[term.id], lists);
+        start = this.#termCounts[term.id];
+      }
       terms.add(term, lists.endList());
-      start = end;
     }
     if (Math.max(sorted.length, this.#tokens.length) <= MAX_SPARE_LENGTH) spare.push(sorted, this.#tokens);
     return { terms, lists };
@@ -113,7 +121,6 @@ export class Inverter {
     const next = this.#termCounts;
     const fieldEnds = this.#fieldEnds;
     let total = 0;
-    this.#terms = sortTerms(this.#terms);
     for (const { id } of this.#terms) {
       const count = next[id];
       next[id] = total;

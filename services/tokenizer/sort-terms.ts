@@ -5,7 +5,7 @@ import { compareTerms } from '../../shared/index-format/terms-writer.ts';
  * The order of `compareTerms`, by a three-way radix quicksort over one copy of all forms. That is several times faster
  * than comparing strings that lie all over the heap.
  */
-export function sortTerms(terms: readonly Term[]): Term[] {
+export function sortTerms<Sorted extends Term>(terms: readonly Sorted[]): Sorted[] {
   // A 0 ends each form, and no form holds one.
   const units = new Uint16Array(terms.reduce((sum, { form }) => sum + form.length + 1, 0));
   const starts = new Int32Array(terms.length);

@@ -4,7 +4,7 @@ import { unpackText } from './packed-text.ts';
 import type { ReadRange } from './pages.ts';
 import type { PostingsPointer } from './postings-writer.ts';
 import { RepeatedString, readString } from './term-strings.ts';
-import { bucketOf, hashStem, POINTER_ORDER, STEM_CHECKS, sizeOrder } from './terms-writer.ts';
+import { bucketOf, hashStem, POINTER_ORDER, RESERVED_MARK, STEM_CHECKS, sizeOrder } from './terms-writer.ts';
 
 export interface SegmentTerm extends PostingsPointer {
   form: string;
@@ -88,14 +88,15 @@ export class TermsReader {
     return found.flatMap((terms) => terms.filter((term) => term.stem === stem));
   }
 
-  /** The terms whose form starts with `prefix`, in order. No run is empty or splits a form. */
+  /** The terms whose form starts with `prefix`, in order. No run is empty or splits a form. '' gives all words. */
   async *walk(prefix: string): AsyncGenerator<SegmentTerm[], undefined> {
     const { firstForms } = this.#directory;
-    const mayMatch = (form?: string) => form !== undefined && (form <= prefix || form.startsWith(prefix));
+    const matches = (form: string) => (prefix === '' ? form < RESERVED_MARK : form.startsWith(prefix));
+    const mayMatch = (form?: string) => form !== undefined && (form <= prefix || matches(form));
     for (let block = Math.max(0, floorIndex(firstForms, prefix)); mayMatch(firstForms[block]); ) {
       const loads: Promise<SegmentTerm[]>[] = [];
       while (loads.length < WALK_BLOCKS && mayMatch(firstForms[block])) loads.push(this.#block(block++));
-      const run = (await Promise.all(loads)).flatMap((terms) => terms.filter(({ form }) => form.startsWith(prefix)));
+      const run = (await Promise.all(loads)).flatMap((terms) => terms.filter(({ form }) => matches(form)));
       if (run.length > 0) yield run;
     }
   }

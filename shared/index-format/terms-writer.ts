@@ -12,6 +12,9 @@ export const STEM_CHECKS = 1024;
 /** A stem is written as a head (such as its stemmer's name), the start of its form, and a tail. */
 const MAX_HEAD_LENGTH = 16;
 
+/** The first character of labels and literals, which are stored as terms but are no words. */
+export const RESERVED_MARK = '\uffff';
+
 interface TermKey {
   readonly form: string;
   readonly stem: string;

@@ -10,7 +10,7 @@ import {
   searchAnswer,
   searchRequest,
 } from './api-schemas.ts';
-import { relatedHits, searchAsTyped } from './find.ts';
+import { relatedHits } from './find.ts';
 import { ResultCache } from './result-cache.ts';
 import type { Searchable, SearchSite } from './search-site.ts';
 
@@ -65,11 +65,11 @@ export async function documentOf(index: Searchable, id: string) {
 }
 
 function search(index: Searchable, request: z.infer<typeof searchRequest>): Promise<SearchResult> {
-  const { q, match, rank, sort, limit, offset, after, snippets, explain, plain } = request;
+  const { q, match, rank, sort, limit, offset, after, snippets, explain, plain, typing } = request;
   const facets = request.facets?.flatMap((names) => names.split(',')).filter(Boolean);
   const filters = request.filter && groupFilters(request.filter);
-  const options = { match, rank, sort, limit, offset, after, snippets, explain, plain, facets, filters };
-  return request.typing ? searchAsTyped(index, q, options) : index.search(q, options);
+  const options = { match, rank, sort, limit, offset, after, snippets, explain, plain, typing, facets, filters };
+  return index.search(q, options);
 }
 
 function groupFilters(filters: string[]): Record<string, string[]> {

@@ -11,7 +11,10 @@ export const queryText = z.string().max(MAX_QUERY_CHARS, `a query may have ${MAX
 
 export const searchRequest = z.object({
   q: queryText.describe('The query'),
-  match: z.enum(MATCH_MODES).optional().describe('Default: auto, which tries all words, then spelling, then any'),
+  match: z
+    .enum(MATCH_MODES)
+    .optional()
+    .describe('Default: auto, which corrects spelling and lets a hit lack some words'),
   rank: z.enum(RANK_MODES).optional().describe('Default: bm25'),
   sort: z.enum(SORT_ORDERS).optional().describe('Default: relevance'),
   limit: z.int().min(0).max(MAX_HITS).optional().describe('Default: 10'),
@@ -25,7 +28,7 @@ export const searchRequest = z.object({
     .describe("name:value, repeatable. One of each name's values must fit"),
   explain: z.boolean().optional().describe('Add the parts of each score'),
   plain: z.boolean().optional().describe('Read the query as words, with no syntax'),
-  typing: z.boolean().optional().describe('Try a last word that nothing has as the start of a word'),
+  typing: z.boolean().optional().describe('Take the last word as a prefix too'),
 });
 
 export const documentRequest = z.object({ id: z.string().min(1).describe("A document's id; a page's is its URL") });
@@ -36,7 +39,7 @@ const classified = { lang: z.string(), type: z.string(), date: z.string().nullab
 
 const scorePart = z.object({
   term: z.string(),
-  kind: z.enum(['word', 'exact', 'nearness']),
+  kind: z.enum(['word', 'exact', 'nearness', 'label']),
   field: z.string().nullable(),
   count: z.number(),
   idf: z.number(),
@@ -50,6 +53,7 @@ const hit = z.object({
   snippet: z.string().describe('Plain text'),
   highlights: z.array(z.tuple([z.int(), z.int()])).describe('Starts and ends in snippet, in UTF-16 code units'),
   link: z.string().nullable().describe('url, with the anchor of the heading above the snippet'),
+  missing: z.array(z.string()).optional().describe('The words of the query that the document lacks'),
   explanation: z.array(scorePart).optional(),
 });
 
@@ -59,7 +63,7 @@ export const searchAnswer = z.object({
   totalIsExact: z.boolean().describe('False where total is a lower bound'),
   tookMs: z.number(),
   corrected: z.string().nullable().describe('The query that was answered instead'),
-  relaxed: z.boolean().describe('True if the hits have only some of the words'),
+  relaxed: z.boolean().describe('True if some hits lack some of the words'),
   hits: z.array(hit),
   next: z.string().nullable().describe('A value for after, or null on the last page'),
   facets: z.record(z.string(), z.array(z.object({ value: z.string(), count: z.int() }))).optional(),

@@ -1,16 +1,4 @@
-import type { SearchOptions, SearchResult } from '../types.ts';
-import type { Searchable, SearchSite } from './search-site.ts';
-
-const ENDS_IN_WORD = /[\p{L}\p{N}][\p{L}\p{N}\p{M}]$/u;
-
-/** For text that is still being typed: a last word that no document has is tried as the start of a word. */
-export async function searchAsTyped(index: Searchable, query: string, options: SearchOptions): Promise<SearchResult> {
-  const result = await index.search(query, options);
-  const isFound = result.total > 0 && !result.corrected && !result.relaxed;
-  if (isFound || options.plain || !ENDS_IN_WORD.test(query)) return result;
-  const begun = await index.search(`${query}*`, { ...options, match: 'all' });
-  return begun.total > 0 ? begun : result;
-}
+import type { SearchSite } from './search-site.ts';
 
 export interface RelatedHit {
   id: string;

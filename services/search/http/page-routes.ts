@@ -6,7 +6,7 @@ import { pageErrors } from '../../../shared/web/sign-in.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
 import { documentOf } from './api-routes.ts';
 import { documentRequest } from './api-schemas.ts';
-import { relatedHits, searchAsTyped } from './find.ts';
+import { relatedHits } from './find.ts';
 import { filtersOf, optionsOf, type PageState, pageState } from './page-state.ts';
 import type { SearchSite } from './search-site.ts';
 import { cachedCopy, relatedList, titleOf } from './views/document-views.ts';
@@ -26,7 +26,7 @@ export function pageRoutes(app: WebApp, site: SearchSite): void {
   async function answer(reply: FastifyReply, state: PageState, how: 'asked' | 'preview' | 'paged') {
     if (state.q.trim() === '') return welcome(await index.search('*', { limit: 0, rank: 'none' }));
     const start = performance.now();
-    const result = await searchAsTyped(index, state.q, optionsOf(state));
+    const result = await index.search(state.q, optionsOf(state));
     site.onSearch((performance.now() - start) / 1000);
     return results(state, result, visits?.shown(reply, state.q, result.total, how));
   }

@@ -34,5 +34,5 @@ export function filtersOf(state: PageState): Record<string, string> {
 
 export function optionsOf(state: PageState): SearchOptions & { offset: number } {
   const offset = (state.page - 1) * HITS_PER_PAGE;
-  return { limit: HITS_PER_PAGE, offset, sort: state.sort, facets: FACETS, filters: filtersOf(state) };
+  return { limit: HITS_PER_PAGE, offset, sort: state.sort, facets: FACETS, filters: filtersOf(state), typing: true };
 }

@@ -1,5 +1,6 @@
 import { FIELDS, type Postings } from '../../../shared/index-format/reader-types.ts';
-import type { IndexView } from '../index-view.ts';
+import { chunksOf } from '../../../shared/runtime/chunks.ts';
+import type { BudgetedView, IndexView } from '../index-view.ts';
 import { ALL_FIELDS } from '../query/plan.ts';
 import type { DocSet } from './doc-set.ts';
 import { type Matcher, termMatchers } from './matcher.ts';
@@ -8,6 +9,9 @@ import { firstAtLeast } from './sorted.ts';
 
 type CountList = Pick<Postings, 'length' | 'fieldMask' | 'docs' | 'counts'>;
 
+/** The positions of so many documents are read with no pause. */
+const DOCS_AT_ONCE = 256;
+
 /** How often something occurs in each field of each document: the sum over some lists for each segment. */
 export class Counts {
   readonly #view: IndexView;
@@ -15,12 +19,16 @@ export class Counts {
   readonly #fields: number;
 
   /** Counts only in the fields whose bit is set. */
-  static async of(view: IndexView, matcher: Matcher, fields: number): Promise<Counts> {
-    if (matcher.kind === 'terms') {
-      for (const lists of matcher.lists) for (const list of lists) list.decodeAll();
-      return new Counts(view, matcher.lists, fields);
+  static async of(index: BudgetedView, matcher: Matcher, fields: number): Promise<Counts> {
+    const { view, budget } = index;
+    if (matcher.kind !== 'terms') return new Counts(view, await countByPositions(index, matcher, fields), fields);
+    for (const lists of matcher.lists) {
+      for (const list of lists) {
+        while (budget.isDue) await budget.pause();
+        list.decodeAll();
+      }
     }
-    return new Counts(view, await countByPositions(view, matcher, fields), fields);
+    return new Counts(view, matcher.lists, fields);
   }
 
   private constructor(view: IndexView, lists: CountList[][], fields: number) {
@@ -67,9 +75,10 @@ export class Counts {
   }
 }
 
-async function countByPositions(view: IndexView, matcher: Matcher, fields: number): Promise<CountList[][]> {
+async function countByPositions(index: BudgetedView, matcher: Matcher, fields: number): Promise<CountList[][]> {
+  const { view, budget } = index;
   const docs = view.docBases.map((): number[] => []);
-  (await candidates(view, matcher)).forEach((doc) => {
+  (await candidates(index, matcher)).forEach((doc) => {
     docs[view.segmentOrd(doc)].push(doc - view.docBases[view.segmentOrd(doc)]);
   });
   // With many candidates, whole lists load faster than their blocks one by one.
@@ -77,7 +86,12 @@ async function countByPositions(view: IndexView, matcher: Matcher, fields: numbe
     terms.lists.flatMap((some, ord) => some.filter((list) => docs[ord].length > list.blockLastDocs.length)),
   );
   await Promise.all(lists.map((list) => list.loadPositions()));
-  return PositionReader.run((reader) => docs.map((some, ord) => [countInSegment(reader, matcher, ord, some, fields)]));
+  const counted = docs.map((): CountList[] => []);
+  const steps = docs.flatMap((all, ord) => Array.from(chunksOf(all, DOCS_AT_ONCE), (some, at) => ({ ord, some, at })));
+  await PositionReader.each(budget, steps, (reader, { ord, some, at }) => {
+    counted[ord][at] = countInSegment(reader, matcher, ord, some, fields);
+  });
+  return counted;
 }
 
 function countInSegment(
@@ -101,13 +115,13 @@ function countInSegment(
 }
 
 /** The documents that have the terms, wherever they stand. */
-async function candidates(view: IndexView, matcher: Matcher): Promise<DocSet> {
-  if (matcher.kind === 'terms') return (await Counts.of(view, matcher, ALL_FIELDS)).docs();
+async function candidates(index: BudgetedView, matcher: Matcher): Promise<DocSet> {
+  if (matcher.kind === 'terms') return (await Counts.of(index, matcher, ALL_FIELDS)).docs();
   const [first, ...others] = matcher.kind === 'either' ? matcher.options : matcher.parts.map((part) => part.pattern);
-  const set = await candidates(view, first);
+  const set = await candidates(index, first);
   for (const other of others) {
-    if (matcher.kind === 'either') set.addAll(await candidates(view, other));
-    else if (set.count() > 0) set.keepOnly(await candidates(view, other));
+    if (matcher.kind === 'either') set.addAll(await candidates(index, other));
+    else if (set.count() > 0) set.keepOnly(await candidates(index, other));
   }
   return set;
 }

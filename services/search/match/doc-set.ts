@@ -23,6 +23,10 @@ export class DocSet {
     return this.blocks.byteLength + 256;
   }
 
+  get isEmpty(): boolean {
+    return this.blocks.every((bits) => bits === 0);
+  }
+
   add(doc: number): void {
     this.blocks[doc >> 5] |= 1 << (doc & 31);
   }
@@ -31,6 +35,12 @@ export class DocSet {
     const { blocks } = this;
     for (let block = 0; block < blocks.length; block++) blocks[block] |= other.blocks[block];
     return this;
+  }
+
+  /** Adds the documents that are in both. */
+  addCommon(a: DocSet, b: DocSet): void {
+    const { blocks } = this;
+    for (let block = 0; block < blocks.length; block++) blocks[block] |= a.blocks[block] & b.blocks[block];
   }
 
   keepOnly(other: DocSet): this {

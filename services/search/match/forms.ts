@@ -1,4 +1,5 @@
-import type { IndexTerm, Snapshot } from '../../../shared/index-format/reader-types.ts';
+import type { IndexTerm } from '../../../shared/index-format/reader-types.ts';
+import type { BudgetedView } from '../index-view.ts';
 
 interface FormCount {
   form: string;
@@ -7,9 +8,10 @@ interface FormCount {
 }
 
 /** The forms that start with a prefix, by falling df and then in order. */
-export async function formsByFrequency(snapshot: Snapshot, prefix: string): Promise<FormCount[]> {
+export async function formsByFrequency({ view, budget }: BudgetedView, prefix: string): Promise<FormCount[]> {
   const forms: FormCount[] = [];
-  for await (const run of snapshot.walkTerms(prefix)) {
+  for await (const run of view.snapshot.walkTerms(prefix)) {
+    while (budget.isDue) await budget.pause();
     for (let from = 0, to = 1; from < run.length; from = to++) {
       while (run[to]?.form === run[from].form) to++;
       const terms = run.slice(from, to);

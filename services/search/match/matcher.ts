@@ -1,7 +1,9 @@
-import type { IndexTerm, Postings, Snapshot } from '../../../shared/index-format/reader-types.ts';
+import type { IndexTerm, Postings } from '../../../shared/index-format/reader-types.ts';
+import { compareTerms } from '../../../shared/index-format/terms-writer.ts';
+import { chunksOf } from '../../../shared/runtime/chunks.ts';
+import type { BudgetedView } from '../index-view.ts';
 import { PREFIX_EXPANSIONS } from '../limits.ts';
 import type { Either, Pattern, Sequence } from '../query/pattern.ts';
-import { compareText } from './sorted.ts';
 
 export interface TermMatcher {
   kind: 'terms';
@@ -13,20 +15,23 @@ export interface TermMatcher {
 /** A pattern with the postings of the index's terms that it stands for. */
 export type Matcher = TermMatcher | Sequence<Matcher> | Either<Matcher>;
 
+/** Lists that load together are opened together, with no pause. */
+const TERMS_AT_ONCE = 128;
+
 type Leaf = Extract<Pattern, { kind: 'term' | 'prefix' }>;
 
 const isLeaf = (pattern: Pattern): pattern is Leaf => pattern.kind === 'term' || pattern.kind === 'prefix';
 
-export async function openMatcher(snapshot: Snapshot, pattern: Pattern): Promise<Matcher> {
-  if (isLeaf(pattern)) return openTerms(snapshot, [pattern]);
+export async function openMatcher(index: BudgetedView, pattern: Pattern): Promise<Matcher> {
+  if (isLeaf(pattern)) return openTerms(index, [pattern]);
   if (pattern.kind === 'sequence') {
-    const matchers = await Promise.all(pattern.parts.map((part) => openMatcher(snapshot, part.pattern)));
+    const matchers = await Promise.all(pattern.parts.map((part) => openMatcher(index, part.pattern)));
     return { kind: 'sequence', parts: pattern.parts.map(({ offset }, at) => ({ pattern: matchers[at], offset })) };
   }
   const longer = pattern.options.filter((option) => !isLeaf(option));
   const [terms, ...others] = await Promise.all([
-    openTerms(snapshot, pattern.options.filter(isLeaf)),
-    ...longer.map((option) => openMatcher(snapshot, option)),
+    openTerms(index, pattern.options.filter(isLeaf)),
+    ...longer.map((option) => openMatcher(index, option)),
   ]);
   // Plain terms are counted without their positions, so leave out the options that cannot occur.
   const possible = others.filter(canOccur);
@@ -47,15 +52,21 @@ function canOccur(matcher: Matcher): boolean {
     : matcher.parts.every((part) => canOccur(part.pattern));
 }
 
-async function openTerms(snapshot: Snapshot, leaves: Leaf[]): Promise<TermMatcher> {
+async function openTerms(index: BudgetedView, leaves: Leaf[]): Promise<TermMatcher> {
+  const { budget } = index;
+  const { snapshot } = index.view;
   const lookups = leaves.flatMap((leaf) =>
     leaf.kind === 'prefix'
-      ? [expandPrefix(snapshot, leaf.prefix)]
+      ? [expandPrefix(index, leaf.prefix)]
       : [snapshot.termsByForm(leaf.form), ...leaf.stems.map((stem) => snapshot.termsByStem(stem))],
   );
   const found = (await Promise.all(lookups)).flat().sort(compareTerms);
   const terms = found.filter((term, at) => at === 0 || compareTerms(term, found[at - 1]) !== 0);
-  const postings = await Promise.all(terms.map((term) => term.postings()));
+  const postings: (readonly (Postings | undefined)[])[] = [];
+  for (const some of chunksOf(terms, TERMS_AT_ONCE)) {
+    while (budget.isDue) await budget.pause();
+    postings.push(...(await Promise.all(some.map((term) => term.postings()))));
+  }
   return {
     kind: 'terms',
     forms: new Set(terms.map((term) => term.form)),
@@ -63,12 +74,11 @@ async function openTerms(snapshot: Snapshot, leaves: Leaf[]): Promise<TermMatche
   };
 }
 
-async function expandPrefix(snapshot: Snapshot, prefix: string): Promise<IndexTerm[]> {
+async function expandPrefix({ view, budget }: BudgetedView, prefix: string): Promise<IndexTerm[]> {
   const terms: IndexTerm[] = [];
-  for await (const run of snapshot.walkTerms(prefix)) for (const term of run) terms.push(term);
+  for await (const run of view.snapshot.walkTerms(prefix)) {
+    for (const term of run) terms.push(term);
+    while (budget.isDue) await budget.pause();
+  }
   return terms.sort((a, b) => b.df - a.df).slice(0, PREFIX_EXPANSIONS);
-}
-
-function compareTerms(a: IndexTerm, b: IndexTerm): number {
-  return compareText(a.form, b.form) || compareText(a.stem, b.stem);
 }

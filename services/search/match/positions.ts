@@ -1,4 +1,5 @@
 import { BLOCK_POSTINGS, FIELD_COUNT, type Postings } from '../../../shared/index-format/reader-types.ts';
+import type { TimeBudget } from '../time-budget.ts';
 import type { Matcher } from './matcher.ts';
 import { firstAtLeast } from './sorted.ts';
 
@@ -43,6 +44,31 @@ export class PositionReader {
       if (reader.isComplete) return result;
       await Promise.all(reader.#loads);
     }
+  }
+
+  /** As `run`, for each item in turn and within a budget. `work` is called again for the items that had to wait. */
+  static async each<Item>(
+    budget: TimeBudget,
+    items: Iterable<Item>,
+    work: (reader: PositionReader, item: Item) => void,
+  ): Promise<void> {
+    let reader = new PositionReader();
+    const loads: Promise<unknown>[] = [];
+    const waiting: Item[] = [];
+    for (const item of items) {
+      if (budget.isDue) {
+        await Promise.all(loads.splice(0));
+        while (budget.isDue) await budget.pause();
+      }
+      work(reader, item);
+      if (reader.isComplete) continue;
+      loads.push(Promise.all(reader.#loads));
+      waiting.push(item);
+      reader = new PositionReader();
+    }
+    if (waiting.length === 0) return;
+    await Promise.all(loads);
+    await PositionReader.each(budget, waiting, work);
   }
 
   /** Whether every read so far had its positions. */

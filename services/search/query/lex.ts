@@ -24,8 +24,11 @@ const SIGN = /[-+](?=[^\s)+-])/y;
 const NAME = /([\p{L}_][\p{L}\p{N}_.-]{0,99}):(?=[^\s:)])/uy;
 const BRACKETED_RANGE = /\[[^\s\]]{1,100} TO [^\s\]]{1,100}\]/y;
 
-/** Cuts a query into lexemes. `name:` is syntax only where `isName` knows it, so `std::sort` and URLs stay words. */
-export function lex(query: string, isName: (name: string) => boolean): Lexeme[] {
+/**
+ * Cuts a query into lexemes. `name:` is syntax only where `isName` knows it, so `std::sort` and URLs stay words.
+ * The signs, operators and names that start at `literals` are words too.
+ */
+export function lex(query: string, isName: (name: string) => boolean, literals: ReadonlySet<number>): Lexeme[] {
   const lexemes: Lexeme[] = [];
   let at = 0;
   const peek = (pattern: RegExp): RegExpExecArray | null => {
@@ -41,7 +44,8 @@ export function lex(query: string, isName: (name: string) => boolean): Lexeme[] 
     if (phrase) return [{ kind: 'phrase', text: phrase[1], start: at + 1 }, phrase[0].length];
 
     const isValue = lexemes.at(-1)?.kind === 'name';
-    if (!isValue) {
+    const isText = isValue || literals.has(at);
+    if (!isText) {
       if (peek(SIGN) && startsWord(query, at)) return [{ kind: query[at] === '-' ? 'minus' : 'plus' }, 1];
       const name = peek(NAME);
       if (name && isName(name[1])) return [{ kind: 'name', name: name[1] }, name[0].length];
@@ -49,7 +53,7 @@ export function lex(query: string, isName: (name: string) => boolean): Lexeme[] 
     const text = ((isValue && peek(BRACKETED_RANGE)) || peek(WORD))?.[0];
     // What is left is a quote with no partner.
     if (text === undefined) return [undefined, 1];
-    return [{ kind: (!isValue && OPERATORS.get(text)) || 'word', text, start: at }, text.length];
+    return [{ kind: (!isText && OPERATORS.get(text)) || 'word', text, start: at }, text.length];
   };
   while (at < query.length) {
     const [lexeme, length] = next();

@@ -36,8 +36,12 @@ const TEXT_FIELDS = new Map<string, FieldName>([
 const MAX_DEPTH = 32;
 
 /** Reads any text as a query: syntax that makes no sense is read as words, or passed over. */
-export function parseQuery(query: string, isFilter: (name: string) => boolean): SyntaxNode {
-  const lexemes = lex(query, (name) => TEXT_FIELDS.has(name.toLowerCase()) || isFilter(name));
+export function parseQuery(
+  query: string,
+  isFilter: (name: string) => boolean,
+  literals: ReadonlySet<number>,
+): SyntaxNode {
+  const lexemes = lex(query, (name) => TEXT_FIELDS.has(name.toLowerCase()) || isFilter(name), literals);
   return new Parser(query, balanced(lexemes)).group(undefined);
 }
 

@@ -3,7 +3,15 @@ import { UsageError } from '../../../shared/errors/errors.ts';
 import { FIELDS } from '../../../shared/index-format/reader-types.ts';
 import { SEARCH_LIMITS } from '../limits.ts';
 import type { FilterNode, SyntaxNode, TextNode } from './parse.ts';
-import { type Pattern, patternKey, phrasePattern, prefixPattern, typedPattern, wordPattern } from './pattern.ts';
+import {
+  either,
+  type Pattern,
+  patternKey,
+  phrasePattern,
+  prefixPattern,
+  typedPattern,
+  wordPattern,
+} from './pattern.ts';
 import type { Synonyms } from './synonyms.ts';
 
 export const ALL_FIELDS = (1 << FIELDS.length) - 1;
@@ -11,12 +19,15 @@ export const ALL_FIELDS = (1 << FIELDS.length) - 1;
 /** A word, prefix or phrase to look up. */
 export interface Target {
   key: string;
-  label: string;
+  /** As the query has it. */
+  text: string;
   pattern: Pattern;
   /** The spelling that earns a bonus over the other forms. */
   typed: Pattern | undefined;
   /** Bit `1 << field` for each field to look in. */
   fields: number;
+  /** A word that is still being typed: `pattern` has its completions too, and `typed` is the word in all its forms. */
+  isOpen: boolean;
 }
 
 export type Clause =
@@ -43,6 +54,9 @@ export interface PlannedWord {
 export interface Plan {
   /** Undefined if the query asks for nothing. */
   clause: Clause | undefined;
+  /** The clause again, in two parts: the plain words that `auto` asks for, and all that is no plain word. */
+  content: Target[];
+  constraints: Clause[];
   /** Each target of the clause and of the words, once. */
   targets: Target[];
   filters: FilterNode[];
@@ -51,17 +65,43 @@ export interface Plan {
   shown: Target[];
 }
 
-export interface QueryAnalysis {
+export interface PlanOptions {
   analyzer: Analyzer;
   langs: readonly string[];
   synonyms: Synonyms | undefined;
+  /** A word that ends here is still being typed. */
+  openEnd?: number;
+  /** Another spelling that counts for the word which starts here. */
+  variants?: ReadonlyMap<number, string>;
 }
 
-export function planQuery(syntax: SyntaxNode, analysis: QueryAnalysis): Plan {
-  const planner = new Planner(analysis);
-  const clause = planner.clause(syntax, true);
+export function planQuery(syntax: SyntaxNode, options: PlanOptions): Plan {
+  const planner = new Planner(options);
+  const plain = new Set<Target>();
+  const constraints: Clause[] = [];
+  const children = (syntax.kind === 'group' ? syntax.children : [syntax]).flatMap((node) => {
+    const first = planner.words.length;
+    const clause = planner.clause(node, true);
+    if (!clause) return [];
+    if (node.kind !== 'words' || node.field) constraints.push(clause);
+    else for (const { target } of planner.words.slice(first)) plain.add(target);
+    return [clause];
+  });
   const { targets, filters, words, shown } = planner;
-  return { clause, targets: [...targets.values()], filters, words, shown: [...shown] };
+  const content = words.filter(({ common }) => !common);
+  const asked = (content.length > 0 ? content : words)
+    .map(({ target }) => target)
+    .filter((target) => plain.has(target));
+  const clause: Clause | undefined = children.length === 0 ? undefined : { kind: 'group', children };
+  return {
+    clause,
+    content: [...new Set(asked)],
+    constraints,
+    targets: [...targets.values()],
+    filters,
+    words,
+    shown: [...shown],
+  };
 }
 
 class Planner {
@@ -69,14 +109,14 @@ class Planner {
   readonly filters: FilterNode[] = [];
   readonly words: PlannedWord[] = [];
   readonly shown = new Set<Target>();
-  readonly #analysis: QueryAnalysis;
+  readonly #options: PlanOptions;
   #position = 0;
   #wordCount = 0;
   #prefixCount = 0;
   #phraseCount = 0;
 
-  constructor(analysis: QueryAnalysis) {
-    this.#analysis = analysis;
+  constructor(options: PlanOptions) {
+    this.#options = options;
   }
 
   /** Parts with no word in them, such as punctuation, fall away. */
@@ -103,7 +143,7 @@ class Planner {
   }
 
   #text(node: TextNode, isWanted: boolean): Clause | undefined {
-    const { analyzer, langs, synonyms } = this.#analysis;
+    const { analyzer, langs, synonyms } = this.#options;
     const words = analyzer.queryWords(node.text, langs, node.field);
     if (words.length === 0) return undefined;
     this.#wordCount += words.length;
@@ -113,8 +153,17 @@ class Planner {
     if (isPhrase) refuseOver(++this.#phraseCount, SEARCH_LIMITS.phrases, 'phrases');
 
     const patterns = (node.kind === 'words' && synonyms?.expand(words, langs)) || words.map(wordPattern);
-    const planned = words.map((word, at) => this.#word(node, word, patterns[at], at === words.length - 1));
-    this.#position = planned[planned.length - 1].position + words[words.length - 1].width;
+    const last = words[words.length - 1];
+    const isOpen = isWanted && node.kind === 'words' && node.start + last.end === this.#options.openEnd;
+    const planned = words.map((word, at) => {
+      if (word === last && node.kind === 'prefix') return this.#word(node, word, 'prefix', prefixPattern(word));
+      return this.#word(node, word, word === last && isOpen ? 'open' : 'whole', patterns[at]);
+    });
+    // The `in` of `create in` starts a word, but the `for` of `what is it for` ends a question.
+    if (isOpen && ![...this.words, ...planned.slice(0, -1)].some(({ common }) => common)) {
+      planned[planned.length - 1].common = false;
+    }
+    this.#position = planned[planned.length - 1].position + last.width;
     const targets = isPhrase
       ? [this.#target(node.text, phrasePattern(words), undefined, node.field)]
       : planned.map((word) => word.target);
@@ -125,33 +174,47 @@ class Planner {
     return { kind: 'group', children: targets.map((target) => ({ kind: 'target', target })) };
   }
 
-  #word(node: TextNode, word: QueryWord, pattern: Pattern, isLast: boolean): PlannedWord {
+  #word(node: TextNode, word: QueryWord, ending: 'whole' | 'open' | 'prefix', pattern: Pattern): PlannedWord {
+    const { analyzer, langs, variants } = this.#options;
+    const { field } = node;
     const text = node.text.slice(word.start, word.end);
-    const isPrefix = node.kind === 'prefix' && isLast;
+    const start = node.start + word.start;
     const hints = word.hints.map((hint) => {
       const alone = { readings: [[hint]] };
-      return this.#target(hint.form, wordPattern(alone), typedPattern(alone), node.field);
+      return this.#target(hint.form, wordPattern(alone), typedPattern(alone), field);
     });
+    const patterns = ending === 'open' ? [pattern, prefixPattern(word)] : [pattern];
+    const variant = variants?.get(start);
+    if (variant !== undefined) {
+      const other = phrasePattern(analyzer.queryWords(variant, langs, field));
+      patterns.push(other);
+      hints.push(this.#target(variant, other, undefined, field));
+    }
+    const target =
+      ending === 'open'
+        ? this.#target(text, either(patterns), pattern, field, true)
+        : this.#target(ending === 'prefix' ? `${text}*` : text, either(patterns), typedPattern(word), field);
     return {
-      target: this.#target(
-        isPrefix ? `${text}*` : text,
-        isPrefix ? prefixPattern(word) : pattern,
-        typedPattern(word),
-        node.field,
-      ),
+      target,
       hints,
-      common: word.common && !isPrefix,
-      isPrefix,
-      start: node.start + word.start,
+      common: word.common && ending !== 'prefix',
+      isPrefix: ending !== 'whole',
+      start,
       end: node.start + word.end,
       position: this.#position + word.position,
     };
   }
 
-  #target(label: string, pattern: Pattern, typed: Pattern | undefined, field: FieldName | undefined): Target {
+  #target(
+    text: string,
+    pattern: Pattern,
+    typed: Pattern | undefined,
+    field: FieldName | undefined,
+    isOpen = false,
+  ): Target {
     const fields = field ? 1 << FIELDS.indexOf(field) : ALL_FIELDS;
-    const key = `${fields}${patternKey(pattern)}${typed ? patternKey(typed) : ''}`;
-    const target = this.targets.get(key) ?? { key, label, pattern, typed, fields };
+    const key = `${fields}${isOpen ? '*' : ''}${patternKey(pattern)}${typed ? patternKey(typed) : ''}`;
+    const target = this.targets.get(key) ?? { key, text, pattern, typed, fields, isOpen };
     this.targets.set(key, target);
     return target;
   }

@@ -1,10 +1,9 @@
 import { FIELDS } from '../../../shared/index-format/reader-types.ts';
-import type { IndexView } from '../index-view.ts';
 import type { Counts } from '../match/counts.ts';
 import type { DocSet } from '../match/doc-set.ts';
 import type { Target } from '../query/plan.ts';
 import type { ScorePart } from '../types.ts';
-import { BM25, fieldNorms, saturate, weighCount, weightOfCommon } from './bm25.ts';
+import { BM25, exactShare, fieldNorms, saturate, weighCount, weightOfCommon } from './bm25.ts';
 import type { LoadedQuery } from './loaded-query.ts';
 import { Nearness } from './nearness.ts';
 import { countPattern, type ScoredTarget } from './scored-target.ts';
@@ -20,11 +19,11 @@ interface WeightedTarget {
 /** Sums the words' scores, always in the query's order, so that a document's score is the same on every path. */
 export class Bm25Scorer implements Scorer {
   readonly bonus: Nearness | undefined;
-  readonly #view: IndexView;
+  readonly #query: LoadedQuery;
   readonly #weighted: WeightedTarget[] = [];
 
   constructor(query: LoadedQuery) {
-    this.#view = query.view;
+    this.#query = query;
     const { words } = query.plan;
     const commonWeight = weightOfCommon(words);
     const factors = new Map<Target, number>();
@@ -46,45 +45,52 @@ export class Bm25Scorer implements Scorer {
   open(): BlockScorer {
     const weighted = this.#weighted;
     const cursors = weighted.map(() => 0);
+    const labels = this.#query.labels.docs;
+    let labelCursor = 0;
     return (block, wanted, scores) => {
       for (let at = 0; at < weighted.length; at++) {
         cursors[at] = weighted[at].scored.docs.addBlock(cursors[at], block, wanted, weighted[at].factor, scores);
       }
+      labelCursor = labels.addBlock(labelCursor, block, wanted, 1, scores);
     };
   }
 
   addBounds(among: DocSet, bounds: Float64Array): void {
     for (const { scored, factor } of this.#weighted) scored.docs.addBounds(among, factor, bounds);
+    this.#query.labels.docs.addBounds(among, 1, bounds);
   }
 
   async explain(hits: RankedDoc[]): Promise<ScorePart[][]> {
-    const count = ({ pattern, typed, fields }: Target): Promise<Counts[]> =>
-      Promise.all([countPattern(this.#view, pattern, fields), countPattern(this.#view, typed, fields)]);
-    const counts = await Promise.all(this.#weighted.map(({ target }) => count(target)));
-    const near = await this.bonus?.explain(hits);
-    return hits.map(({ doc }, hit) => [
-      ...this.#weighted.flatMap((one, at) => this.#explainWord(one, counts[at], doc)),
-      ...(near?.[hit] ?? []),
-    ]);
+    const query = this.#query;
+    const parts = hits.map((): ScorePart[] => []);
+    for (const one of this.#weighted) {
+      const { pattern, typed, fields } = one.target;
+      const counts = await Promise.all([countPattern(query, pattern, fields), countPattern(query, typed, fields)]);
+      for (const [at, { doc }] of hits.entries()) {
+        while (query.budget.isDue) await query.budget.pause();
+        parts[at].push(...this.#explainWord(one, counts, doc));
+      }
+    }
+    return parts.map((own, at) => own.concat(query.labels.explain(hits[at].doc)));
   }
 
   /** The fields' counts are saturated together, so each field gets its share of the outcome. */
   #explainWord({ target, scored, factor }: WeightedTarget, [anyForm, typed]: Counts[], doc: number): ScorePart[] {
     const score = factor * scored.docs.weightOf(doc);
     if (score === 0) return [];
-    const [{ lengths }, localDoc] = this.#view.locate(doc);
-    const norms = fieldNorms(this.#view.snapshot);
+    const [{ lengths }, localDoc] = this.#query.view.locate(doc);
+    const norms = fieldNorms(this.#query.view.snapshot);
     const shares = (kind: 'word' | 'exact', counts: number[], weight: number, idf: number): ScorePart[] => {
       const weighed = counts.map((count, field) => weighCount(count, norms[field], lengths[field][localDoc]));
       const sum = weighed.reduce((a, b) => a + b);
       return FIELDS.map((field, at) => {
         const share = (weight * idf * saturate(sum) * weighed[at]) / sum;
-        return { term: target.label, kind, field, count: counts[at], idf, score: share };
+        return { term: target.text, kind, field, count: counts[at], idf, score: share };
       }).filter((part) => part.count > 0);
     };
     const parts = [
-      ...shares('word', anyForm.inDocument(doc), 1 - BM25.exact, scored.idf),
-      ...shares('exact', typed.inDocument(doc), BM25.exact, scored.typedIdf),
+      ...shares('word', anyForm.inDocument(doc), 1 - exactShare(target), scored.idf),
+      ...shares('exact', typed.inDocument(doc), exactShare(target), scored.typedIdf),
     ];
     const whole = parts.reduce((sum, part) => sum + part.score, 0);
     return parts.map((part) => ({ ...part, score: (score * part.score) / whole }));

@@ -14,6 +14,8 @@ export const BM25 = {
   },
   /** The share of a word's score that only the form as typed can earn. */
   exact: 0.15,
+  /** The same for a word that is being typed: its forms earn this share, and its completions do not. */
+  exactWhileTyping: 0.4,
   /** What a function word counts for in a query that has other words. */
   common: 0.05,
   /** What a word counts for each time that the query has it again. */
@@ -24,7 +26,26 @@ export const BM25 = {
   nearness: 0.2,
   /** So many of the best hits get the bonus for nearness. It is fixed, so that every page sees the same order. */
   nearnessWindow: 30,
+  needMax: 2,
+  needShare: 0.5,
 };
+
+/** What a document earns if the query is one of its labels, as a share of the most that those words can earn in BM25. */
+export const LABELS = {
+  kinds: { title: 1, titlePart: 0.8, name: 0.7, heading: 0.6, shortName: 0.4 },
+  fits: { exact: 1, stems: 0.7, completed: 0.7, continued: 0.3 },
+  /** A label that is a part of the query earns its share of the query's weight, to this power. */
+  sharePower: 2,
+  /** From this share on, the query names the label: its document is a hit in `auto`, and the link leads to it. */
+  leadingShare: 0.75,
+  cutLetters: 5,
+  cutIdf: 3,
+  idfFloor: 0,
+};
+
+export function exactShare({ isOpen }: { isOpen: boolean }): number {
+  return isOpen ? BM25.exactWhileTyping : BM25.exact;
+}
 
 export function weightOfCommon(words: readonly { common: boolean }[]): number {
   return words.every((word) => word.common) ? 1 : BM25.common;

@@ -1,43 +1,111 @@
-import type { IndexView } from '../index-view.ts';
+import type { Analyzer } from '../../../shared/analysis/types.ts';
+import { chunksOf } from '../../../shared/runtime/chunks.ts';
+import type { BudgetedView, IndexView } from '../index-view.ts';
 import type { DocSet } from '../match/doc-set.ts';
 import { filterDocs } from '../match/filters.ts';
+import type { WeighedWord } from '../match/find-labels.ts';
 import type { FilterNode } from '../query/parse.ts';
-import type { Clause, Plan, Target } from '../query/plan.ts';
+import { ALL_FIELDS, type Clause, type Plan, type Target } from '../query/plan.ts';
+import type { TimeBudget } from '../time-budget.ts';
+import { BM25, LABELS, weightOfCommon } from './bm25.ts';
+import { LabelScores } from './label-scores.ts';
 import { type ScoredTarget, scoreTarget } from './scored-target.ts';
 
+/**
+ * How many of the words that stand side by side a document needs. `all` and `any` are the match modes. The others pass
+ * over function words: `content` needs all that remain, `most` may lack some of three or more, and `some` needs one.
+ */
+export type WordsNeeded = 'all' | 'content' | 'most' | 'some' | 'any';
+
+/** What loads together is decoded together, with no pause. */
+const TARGETS_AT_ONCE = 8;
+
 /** A plan with all that it needs of the index. */
-export class LoadedQuery {
+export class LoadedQuery implements BudgetedView {
   readonly view: IndexView;
+  readonly budget: TimeBudget;
   readonly plan: Plan;
-  readonly #scored = new Map<Target, ScoredTarget>();
-  readonly #filters = new Map<FilterNode, DocSet>();
+  readonly labels: LabelScores;
+  readonly #scored: Map<Target, ScoredTarget>;
+  readonly #filters: Map<FilterNode, DocSet>;
   #everything: DocSet | undefined;
 
-  static async load(view: IndexView, plan: Plan): Promise<LoadedQuery> {
-    const query = new LoadedQuery(view, plan);
-    const loads: Promise<unknown>[] = [];
-    const take = <Value>(value: Value | Promise<Value>, keep: (value: Value) => unknown): void => {
-      if (value instanceof Promise) loads.push(value.then(keep));
-      else keep(value);
-    };
-    for (const target of plan.targets) take(scoreTarget(view, target), (scored) => query.#scored.set(target, scored));
-    for (const filter of plan.filters) take(filterDocs(view, filter), (docs) => query.#filters.set(filter, docs));
-    if (loads.length > 0) await Promise.all(loads);
-    return query;
+  static async load(index: BudgetedView & { analyzer: Analyzer }, plan: Plan, text: string): Promise<LoadedQuery> {
+    const { view, budget, analyzer } = index;
+    const scored = new Map<Target, ScoredTarget>();
+    for (const targets of chunksOf(plan.targets, TARGETS_AT_ONCE)) {
+      while (budget.isDue) await budget.pause();
+      const loads = targets.map((target) => scoreTarget(index, target));
+      const loaded = loads.some((one) => one instanceof Promise) ? await Promise.all(loads) : (loads as ScoredTarget[]);
+      for (const [at, target] of targets.entries()) scored.set(target, loaded[at]);
+    }
+    const filters = new Map<FilterNode, DocSet>();
+    for (const filter of plan.filters) {
+      while (budget.isDue) await budget.pause();
+      filters.set(filter, await filterDocs(view, filter));
+    }
+    const labels = await LabelScores.of(index, analyzer, text, weighWords(plan, scored));
+    return new LoadedQuery(index, plan, scored, filters, labels);
   }
 
-  private constructor(view: IndexView, plan: Plan) {
+  private constructor(
+    { view, budget }: BudgetedView,
+    plan: Plan,
+    scored: Map<Target, ScoredTarget>,
+    filters: Map<FilterNode, DocSet>,
+    labels: LabelScores,
+  ) {
     this.view = view;
+    this.budget = budget;
     this.plan = plan;
+    this.labels = labels;
+    this.#scored = scored;
+    this.#filters = filters;
   }
 
   scored(target: Target): ScoredTarget {
     return this.#scored.get(target) as ScoredTarget;
   }
 
-  /** The documents that match. Of the words that stand side by side they need all, or any one. */
-  matches(needsAll: boolean): DocSet {
-    return this.plan.clause ? this.#docs(this.plan.clause, needsAll) : this.view.emptySet();
+  /** The documents that match, as a new set. */
+  matches(needed: WordsNeeded): DocSet {
+    const { clause, content, constraints } = this.plan;
+    if (!clause) return this.view.emptySet();
+    if (needed === 'all' || needed === 'any') return this.#docs(clause, needed === 'all');
+    if (content.length === 0) return this.#group(constraints, needed !== 'some');
+    if (needed === 'some') {
+      return this.#group(
+        [{ kind: 'or', children: content.map((target) => ({ kind: 'target', target })) }, ...constraints],
+        false,
+      );
+    }
+    const set = this.#withAtLeast(
+      needed === 'most'
+        ? Math.min(content.length, Math.max(2, Math.min(BM25.needMax, Math.ceil(content.length * BM25.needShare))))
+        : content.length,
+      content,
+    );
+    this.labels.addLeads(set);
+    return this.#group(constraints, true, set);
+  }
+
+  /** The words that a document lacks, function words aside. */
+  missingFrom(doc: number): string[] {
+    if (this.labels.leadsTo(doc)) return [];
+    return this.plan.content.filter((target) => this.scored(target).docs.weightOf(doc) === 0).map(({ text }) => text);
+  }
+
+  #withAtLeast(count: number, targets: Target[]): DocSet {
+    const docsOf = (target: Target): DocSet => this.#union([{ kind: 'target', target }], true);
+    if (count === targets.length) return targets.map(docsOf).reduce((set, docs) => set.keepOnly(docs));
+    // `reached[n]` has the documents with more than n of the targets so far.
+    const reached = Array.from({ length: count }, () => this.view.emptySet());
+    for (const target of targets) {
+      const docs = docsOf(target);
+      for (let n = count - 1; n > 0; n--) reached[n].addCommon(reached[n - 1], docs);
+      reached[0].addAll(docs);
+    }
+    return reached[count - 1];
   }
 
   #docs(clause: Clause, needsAll: boolean): DocSet {
@@ -58,12 +126,12 @@ export class LoadedQuery {
   }
 
   /** Filters, exclusions and `+` hold in every mode. Beside a word with `+`, optional words only add to the score. */
-  #group(children: Clause[], needsAll: boolean): DocSet {
-    if (children.length === 1) return this.#docs(children[0], needsAll);
+  #group(children: Clause[], needsAll: boolean, among?: DocSet): DocSet {
+    if (children.length === 1 && !among) return this.#docs(children[0], needsAll);
     const isOptional = (child: Clause): boolean => !needsAll && child.kind !== 'required' && hasWords(child);
     const optional = children.filter(isOptional);
     const needed = children.filter((child) => !isOptional(child) && child.kind !== 'not');
-    let set = optional.length > 0 && !needed.some(hasWords) ? this.#union(optional, needsAll) : undefined;
+    let set = optional.length > 0 && !needed.some(hasWords) ? this.#union(optional, needsAll) : among;
     for (const child of needed) set = set ? set.keepOnly(this.#docs(child, needsAll)) : this.#docs(child, needsAll);
     set ??= this.#all();
     for (const child of children) if (child.kind === 'not') set.removeAll(this.#docs(child.child, true));
@@ -74,6 +142,20 @@ export class LoadedQuery {
     this.#everything ??= this.view.select(() => true);
     return this.view.emptySet().addAll(this.#everything);
   }
+}
+
+/** The words by which a query may name a label. */
+function weighWords({ words }: Plan, scored: Map<Target, ScoredTarget>): WeighedWord[] {
+  const commonWeight = weightOfCommon(words);
+  return words
+    .filter(({ target }) => target.fields === ALL_FIELDS)
+    .map(({ target, start, end, common, isPrefix }, at, all) => {
+      const { idf } = scored.get(target) as ScoredTarget;
+      // A short and rare word after others is often one that was cut short, as in `create ind`.
+      const seemsCut =
+        at > 0 && at === all.length - 1 && !common && end - start <= LABELS.cutLetters && idf >= LABELS.cutIdf;
+      return { start, end, weight: common ? commonWeight * idf : idf + LABELS.idfFloor, isOpen: isPrefix || seemsCut };
+    });
 }
 
 function hasWords(clause: Clause): boolean {

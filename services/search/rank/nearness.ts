@@ -48,31 +48,28 @@ export class Nearness {
   async apply(hits: RankedDoc[], needed: number): Promise<RankedDoc[]> {
     const matchers = await this.#matchers();
     const most = BM25.nearness * (BM25.k1 + 1) * this.#idfs.reduce((a, b) => a + b);
-    return PositionReader.run((reader) => {
-      const top = new TopHits(needed);
-      for (const { dateKey, score, id, doc } of hits) {
-        if (score + most < top.lowestScore) break;
-        top.offer({ dateKey, score: score + this.#bonus(reader, matchers, doc), id, doc });
-      }
-      return top.inOrder();
+    const top = new TopHits(needed);
+    await PositionReader.each(this.#query.budget, hits, (reader, { dateKey, score, id, doc }) => {
+      if (score + most < top.lowestScore) return;
+      const bonus = this.#bonus(reader, matchers, doc);
+      if (reader.isComplete) top.offer({ dateKey, score: score + bonus, id, doc });
     });
+    return top.inOrder();
   }
 
-  /** A hit beyond the window has the plain sum of its words' scores, and gets no parts here. */
   async explain(hits: RankedDoc[]): Promise<ScorePart[][]> {
     const matchers = await this.#matchers();
-    return PositionReader.run((reader) =>
-      hits.map(({ doc }) => {
-        const parts: ScorePart[] = [];
-        this.#bonus(reader, matchers, doc, parts);
-        return parts;
-      }),
-    );
+    const parts: ScorePart[][] = [];
+    await PositionReader.each(this.#query.budget, hits.keys(), (reader, at) => {
+      parts[at] = [];
+      this.#bonus(reader, matchers, hits[at].doc, parts[at]);
+    });
+    return parts;
   }
 
   #matchers(): Matcher[] | Promise<Matcher[]> {
     const targets = this.#words.map((word) => word.target);
-    return matchersOf(this.#query.view, targets, this.#scored);
+    return matchersOf(this.#query, targets, this.#scored);
   }
 
   #bonus(reader: PositionReader, matchers: Matcher[], doc: number, parts?: ScorePart[]): number {
@@ -95,7 +92,7 @@ export class Nearness {
       const score = BM25.nearness * this.#idfs[at] * saturate(frequency);
       bonus += score;
       if (parts && score > 0) {
-        const term = `${words[at - 1].target.label} ${words[at].target.label}`;
+        const term = `${words[at - 1].target.text} ${words[at].target.text}`;
         const count = closeness.reduce((a, b) => a + b);
         parts.push({ term, kind: 'nearness', field: null, count, idf: this.#idfs[at], score });
       }

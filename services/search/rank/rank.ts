@@ -24,7 +24,7 @@ export async function rankHits(query: LoadedQuery, matches: DocSet, settings: Se
   const { rank, sort, offset, limit, after } = settings;
   let scorer = NO_SCORES;
   if (rank === 'bm25') scorer = new Bm25Scorer(query);
-  else if (rank === 'tfidf') scorer = await tfidfScorer(view, query.plan);
+  else if (rank === 'tfidf') scorer = await tfidfScorer(query, query.plan);
   const dateKeyOf = sort === 'relevance' ? undefined : await dateKeys(view, sort === 'newest' ? 1 : -1);
   const collect = (size: number, from?: SortKey): RankedDoc[] =>
     collectHits(view, matches, scorer, dateKeyOf, size, from);
@@ -46,14 +46,23 @@ export async function rankHits(query: LoadedQuery, matches: DocSet, settings: Se
   }
 
   const shown = hits.slice(offset, offset + limit);
+  await Promise.all(
+    shown
+      .filter(({ doc }) => query.labels.docs.weightOf(doc) > 0)
+      .map(async (hit) => {
+        hit.section = await query.labels.sectionOf(hit.doc);
+      }),
+  );
   const explanations = settings.explain ? await explain(scorer, shown, window) : undefined;
   return { hits: shown, hasMore: hits.length >= needed, explanations };
 }
 
 async function explain(scorer: Scorer, hits: RankedDoc[], window: RankedDoc[]): Promise<ScorePart[][]> {
-  const hasBonus = new Set(window.map((hit) => hit.doc));
   const parts = await scorer.explain(hits);
-  return hits.map(({ doc }, at) => parts[at].filter((part) => part.kind !== 'nearness' || hasBonus.has(doc)));
+  // The hits of the window come before all others.
+  const inWindow = new Set(window.map((hit) => hit.doc));
+  const bonuses = (await scorer.bonus?.explain(hits.filter(({ doc }) => inWindow.has(doc)))) ?? [];
+  return parts.map((own, at) => own.concat(bonuses[at] ?? []));
 }
 
 async function dateKeys(view: IndexView, direction: 1 | -1): Promise<DateKeyOf> {

@@ -1,11 +1,11 @@
-import type { IndexView } from '../index-view.ts';
+import type { BudgetedView, IndexView } from '../index-view.ts';
 import { Counts } from '../match/counts.ts';
 import { BLOCK_DOCS } from '../match/doc-set.ts';
 import { type Matcher, openMatcher, termMatchers } from '../match/matcher.ts';
 import { WeightedDocs } from '../match/weighted-docs.ts';
 import type { Pattern } from '../query/pattern.ts';
 import type { Target } from '../query/plan.ts';
-import { BM25, fieldNorms, idf, saturate, weighCount } from './bm25.ts';
+import { exactShare, fieldNorms, idf, saturate, weighCount } from './bm25.ts';
 
 /** Up to this size of index, a target keeps its postings. Beyond it, those would crowd other targets out of the cache. */
 const SMALL_INDEX_DOCUMENTS = 50_000;
@@ -24,33 +24,40 @@ export interface ScoredTarget {
   bytes: number;
 }
 
-export function scoreTarget(view: IndexView, target: Target): ScoredTarget | Promise<ScoredTarget> {
-  return view.cached(target.key, () => computeScores(view, target));
+export function scoreTarget(index: BudgetedView, target: Target): ScoredTarget | Promise<ScoredTarget> {
+  return index.view.cached(target.key, () => computeScores(index, target));
 }
 
 /** The matchers of some targets, for their positions. */
-export function matchersOf(view: IndexView, targets: Target[], scored: ScoredTarget[]): Matcher[] | Promise<Matcher[]> {
+export function matchersOf(
+  index: BudgetedView,
+  targets: Target[],
+  scored: ScoredTarget[],
+): Matcher[] | Promise<Matcher[]> {
   const kept = scored.map((one) => one.matcher);
   if (kept.every((matcher) => matcher !== undefined)) return kept;
-  return Promise.all(targets.map((target, at) => kept[at] ?? openMatcher(view.snapshot, target.pattern)));
+  return Promise.all(targets.map((target, at) => kept[at] ?? openMatcher(index, target.pattern)));
 }
 
-export async function countPattern(view: IndexView, pattern: Pattern | undefined, fields: number): Promise<Counts> {
-  return Counts.of(view, await openMatcher(view.snapshot, pattern ?? { kind: 'either', options: [] }), fields);
+export async function countPattern(index: BudgetedView, pattern: Pattern | undefined, fields: number): Promise<Counts> {
+  return Counts.of(index, await openMatcher(index, pattern ?? { kind: 'either', options: [] }), fields);
 }
 
 /** Sums by document. They are all 0 between calls, which saves clearing them for a rare word. */
 let frequencies = new Float64Array(0);
 let typedFrequencies = new Float64Array(0);
 
-async function computeScores(view: IndexView, { pattern, typed, fields }: Target): Promise<ScoredTarget> {
-  const [matcher, typedCounts] = await Promise.all([
-    openMatcher(view.snapshot, pattern),
-    countPattern(view, typed, fields),
-  ]);
-  const counts = await Counts.of(view, matcher, fields);
+async function computeScores(index: BudgetedView, target: Target): Promise<ScoredTarget> {
+  const { view, budget } = index;
+  const { pattern, typed, fields, isOpen } = target;
+  const [matcher, typedCounts] = await Promise.all([openMatcher(index, pattern), countPattern(index, typed, fields)]);
+  const counts = await Counts.of(index, matcher, fields);
+  while (budget.isDue) await budget.pause();
   const set = counts.docs();
-  const [rarity, typedRarity] = [set, typedCounts.docs()].map((some) => idf(view.snapshot.documentCount, some.count()));
+  const rarity = idf(view.snapshot.documentCount, set.count());
+  // Half a word may be a rare word by chance, which makes it no better a match.
+  const typedRarity = isOpen ? rarity : idf(view.snapshot.documentCount, typedCounts.docs().count());
+  const share = exactShare(target);
 
   if (frequencies.length < view.blockCount * BLOCK_DOCS) {
     frequencies = new Float64Array(view.blockCount * BLOCK_DOCS * 2);
@@ -60,7 +67,7 @@ async function computeScores(view: IndexView, { pattern, typed, fields }: Target
   addFrequencies(view, counts, set.blocks, any);
   addFrequencies(view, typedCounts, set.blocks, exact);
   const docs = new WeightedDocs(set, (doc) => {
-    const score = (1 - BM25.exact) * rarity * saturate(any[doc]) + BM25.exact * typedRarity * saturate(exact[doc]);
+    const score = (1 - share) * rarity * saturate(any[doc]) + share * typedRarity * saturate(exact[doc]);
     any[doc] = 0;
     exact[doc] = 0;
     return score;

@@ -15,8 +15,12 @@ export interface Scorer {
    * A costly bonus for the best `window` hits alone. It is never negative, so they stay ahead of all others.
    * `apply` takes them in order and gives the first `needed` in their new order, with the bonus added.
    */
-  bonus?: { window: number; apply(hits: RankedDoc[], needed: number): Promise<RankedDoc[]> };
-  /** The parts of each hit's score. */
+  bonus?: {
+    window: number;
+    apply(hits: RankedDoc[], needed: number): Promise<RankedDoc[]>;
+    explain(hits: RankedDoc[]): Promise<ScorePart[][]>;
+  };
+  /** The parts of each hit's score, without the bonus. */
   explain(hits: RankedDoc[]): Promise<ScorePart[][]>;
 }
 

@@ -1,5 +1,5 @@
 import { FIELDS } from '../../../shared/index-format/reader-types.ts';
-import type { IndexView } from '../index-view.ts';
+import type { BudgetedView, IndexView } from '../index-view.ts';
 import { BLOCK_DOCS, lowestBit } from '../match/doc-set.ts';
 import { WeightedDocs } from '../match/weighted-docs.ts';
 import { patternKey } from '../query/pattern.ts';
@@ -15,9 +15,9 @@ export function plainIdf(view: IndexView, df: number): number {
 }
 
 /** Each document that has the target, with its raw count. */
-export function rawCounts(view: IndexView, { key, pattern, fields }: Target): WeightedDocs | Promise<WeightedDocs> {
-  return view.cached(`counts ${key}`, async () => {
-    const counts = await countPattern(view, pattern, fields);
+export function rawCounts(index: BudgetedView, { key, pattern, fields }: Target): WeightedDocs | Promise<WeightedDocs> {
+  return index.view.cached(`counts ${key}`, async () => {
+    const counts = await countPattern(index, pattern, fields);
     return new WeightedDocs(counts.docs(), (doc) => {
       const byField = counts.inDocument(doc);
       const [title, headings, url, text, otherText] = FIELDS.map((_, field) => byField[field]);
@@ -28,7 +28,7 @@ export function rawCounts(view: IndexView, { key, pattern, fields }: Target): We
 }
 
 /** The cosine between the query's and a document's vectors of count times idf, over the query's terms only. */
-export async function tfidfScorer(view: IndexView, { words }: Plan): Promise<Scorer> {
+export async function tfidfScorer(index: BudgetedView, { words }: Plan): Promise<Scorer> {
   const distinct = new Map<string, { target: Target; repeats: number }>();
   for (const { target } of words) {
     const key = dimensionOf(target);
@@ -36,9 +36,9 @@ export async function tfidfScorer(view: IndexView, { words }: Plan): Promise<Sco
   }
   const terms = await Promise.all(
     [...distinct.values()].map(async ({ target, repeats }) => {
-      const docs = await rawCounts(view, target);
-      const idf = plainIdf(view, docs.count);
-      return { label: target.label, docs, idf, inQuery: repeats * idf };
+      const docs = await rawCounts(index, target);
+      const idf = plainIdf(index.view, docs.count);
+      return { text: target.text, docs, idf, inQuery: repeats * idf };
     }),
   );
   const queryLength = Math.hypot(...terms.map((term) => term.inQuery));
@@ -68,9 +68,9 @@ export async function tfidfScorer(view: IndexView, { words }: Plan): Promise<Sco
     hits.map(({ doc }) => {
       const present = terms.map((term) => ({ ...term, count: term.docs.weightOf(doc) })).filter(({ count }) => count);
       const lengths = queryLength * Math.hypot(...present.map(({ count, idf }) => count * idf));
-      return present.map(({ label, count, idf, inQuery }) => {
+      return present.map(({ text, count, idf, inQuery }) => {
         const score = lengths === 0 ? 0 : (count * idf * inQuery) / lengths;
-        return { term: label, kind: 'word', field: null, count, idf, score };
+        return { term: text, kind: 'word', field: null, count, idf, score };
       });
     });
 

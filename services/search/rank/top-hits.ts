@@ -10,6 +10,8 @@ export interface SortKey {
 
 export interface RankedDoc extends SortKey {
   doc: number;
+  /** The index of the section that the query names, or -1 if it names the whole page. */
+  section?: number;
 }
 
 /** Negative if `a` comes first. */

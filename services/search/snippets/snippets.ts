@@ -25,7 +25,7 @@ export async function addSnippets(query: LoadedQuery, analyzer: Analyzer, docs: 
   const { view } = query;
   const targets = query.plan.shown.filter((target) => query.scored(target).docs.count > 0);
   const scoredTargets = targets.map((target) => query.scored(target));
-  const matchers = await matchersOf(view, targets, scoredTargets);
+  const matchers = await matchersOf(query, targets, scoredTargets);
   const weights = scoredTargets.map((scored) => scored.idf);
   const excerpter = new Excerpter(analyzer, matchers, weights);
 

@@ -1,14 +1,17 @@
-import type { Analyzer } from '../../../shared/analysis/types.ts';
+import type { SearchContext } from '../context.ts';
 import { SEARCH_LIMITS } from '../limits.ts';
+import { formsByFrequency } from '../match/forms.ts';
 import { plainQuery } from '../query/parse.ts';
 import { type PlannedWord, planQuery } from '../query/plan.ts';
 import type { LoadedQuery } from '../rank/loaded-query.ts';
 import { scoreTarget } from '../rank/scored-target.ts';
 import { correctWord } from './correct-word.ts';
 import { switchLayout } from './keyboard.ts';
+import { correctSharedTypo } from './shared-typo.ts';
 
 /** A query with more unknown words than this is not misspelled: it is about something else. */
 const MAX_UNKNOWN_WORDS = 8;
+const MIN_PREFIX_LETTERS = 3;
 /** Letters, and the punctuation keys that hold Russian letters. */
 const LETTER_KEY = /[\p{L}`~[\]{};',.<>]/u;
 
@@ -16,34 +19,65 @@ interface Edit {
   start: number;
   end: number;
   text: string;
+  /** Some documents spell the word as it was typed. */
+  isShared?: boolean;
 }
 
-/** The query with the words that no document has put right and its syntax kept, or undefined if nothing can be. */
-export async function correctQuery(text: string, query: LoadedQuery, analyzer: Analyzer): Promise<string | undefined> {
-  const { words } = query.plan;
-  const unknown = words.filter((word) => query.scored(word.target).docs.count === 0);
-  // A correction may be longer than what it replaces, and must not carry the query over a limit.
-  const isHuge = words.length > SEARCH_LIMITS.queryWords / 2;
-  if (unknown.length === 0 || isHuge) return undefined;
+export interface CorrectedQuery {
+  text: string;
+  /** The typos that some documents share, by where their corrections start. They find those documents still. */
+  variants: Map<number, string>;
+}
 
-  const switched = await Promise.all(unknown.map((word) => switchWord(text, word, query, analyzer)));
-  const misspelled = unknown.filter((word, at) => !switched[at] && !word.isPrefix);
-  const edits = switched.filter((edit) => !!edit);
-  // Short words on the wrong layout often happen to be words. Where the others are all switched, so are they.
-  if (misspelled.length === 0 && edits.length > 0) {
-    const short = words.filter(
-      (word) => word.end - word.start <= 2 && isLatin(text, word) === isLatin(text, unknown[0]),
-    );
-    edits.push(
-      ...(await Promise.all(short.map((word) => switchWord(text, word, query, analyzer)))).filter((edit) => !!edit),
-    );
-  }
-  for (const { start, end } of misspelled.length <= MAX_UNKNOWN_WORDS ? misspelled : []) {
-    const correction = await correctWord(query.view.snapshot, analyzer.fold(text.slice(start, end)));
-    if (correction) edits.push({ start, end, text: correction.text });
+/** The query with its misspelled words put right and its syntax kept, or undefined if it has none that can be. */
+export async function correctQuery(
+  context: SearchContext,
+  text: string,
+  query: LoadedQuery,
+  hasHits: () => boolean,
+): Promise<CorrectedQuery | undefined> {
+  const { words } = query.plan;
+  // A correction may be longer than what it replaces, and must not carry the query over a limit.
+  if (query.labels.isNamed || words.length > SEARCH_LIMITS.queryWords / 2) return undefined;
+  const unknown = words.filter((word) => query.scored(word.target).docs.count === 0);
+  const edits = unknown.length === 0 || hasHits() ? [] : await correctUnknown(context, text, words, unknown);
+  for (const { target, start, end } of words.length <= MAX_UNKNOWN_WORDS ? words : []) {
+    const meant = correctSharedTypo(context, target, query.scored(target));
+    const correction = meant && (await meant).text;
+    if (correction) edits.push({ start, end, text: correction, isShared: true });
   }
   const corrected = applyEdits(text, edits);
-  return corrected === text ? undefined : corrected;
+  return corrected.text === text ? undefined : corrected;
+}
+
+/** Tries the other keyboard layout, then the word as a prefix, then another spelling. */
+async function correctUnknown(
+  context: SearchContext,
+  text: string,
+  words: PlannedWord[],
+  unknown: PlannedWord[],
+): Promise<Edit[]> {
+  const { analyzer, view } = context;
+  const suspects = unknown.filter(({ target }) => !analyzer.isCommonWord(target.text, view.snapshot.langs));
+  const switched: (Edit | undefined)[] = [];
+  for (const word of suspects) switched.push(await switchWord(context, text, word));
+  const misspelled = suspects.filter((word, at) => !switched[at] && (!word.isPrefix || word.target.isOpen));
+  // Short words on the wrong layout often happen to be words. Where the others are all switched, so are they.
+  if (misspelled.length === 0 && switched.some(Boolean)) {
+    for (const word of words) {
+      const isAlike = word.end - word.start <= 2 && isLatin(text, word) === isLatin(text, suspects[0]);
+      if (isAlike) switched.push(await switchWord(context, text, word));
+    }
+  }
+  const edits = switched.filter((edit) => !!edit);
+  for (const { start, end } of misspelled.length <= MAX_UNKNOWN_WORDS ? misspelled : []) {
+    const typed = analyzer.fold(text.slice(start, end));
+    const isPrefix = typed.length >= MIN_PREFIX_LETTERS && /\p{L}$/u.test(typed);
+    const [completion] = isPrefix ? await formsByFrequency(context, typed) : [];
+    const meant = completion?.form ?? (await correctWord(context, typed))?.text;
+    if (meant) edits.push({ start, end, text: meant });
+  }
+  return edits;
 }
 
 function isLatin(text: string, { start }: PlannedWord): boolean {
@@ -51,12 +85,8 @@ function isLatin(text: string, { start }: PlannedWord): boolean {
 }
 
 /** The word as its keys read on the other layout, if the index has that. */
-async function switchWord(
-  text: string,
-  word: PlannedWord,
-  { view }: LoadedQuery,
-  analyzer: Analyzer,
-): Promise<Edit | undefined> {
+async function switchWord(context: SearchContext, text: string, word: PlannedWord): Promise<Edit | undefined> {
+  const { view, analyzer } = context;
   let { start, end } = word;
   while (start > 0 && LETTER_KEY.test(text[start - 1])) start--;
   while (end < text.length && LETTER_KEY.test(text[end])) end++;
@@ -66,19 +96,22 @@ async function switchWord(
     if (!/^\p{L}{1,40}$/u.test(switched)) continue;
     const syntax = { ...plainQuery(switched), kind: word.isPrefix ? ('prefix' as const) : ('phrase' as const) };
     const [target] = planQuery(syntax, { analyzer, langs: view.snapshot.langs, synonyms: undefined }).shown;
-    if (target && (await scoreTarget(view, target)).docs.count > 0) return { start, end: to, text: switched };
+    if (target && (await scoreTarget(context, target)).docs.count > 0) return { start, end: to, text: switched };
   }
   return undefined;
 }
 
 /** Of edits that overlap, the first counts. */
-function applyEdits(text: string, edits: Edit[]): string {
+function applyEdits(text: string, edits: Edit[]): CorrectedQuery {
+  const variants = new Map<number, string>();
   let edited = '';
   let done = 0;
   for (const edit of edits.sort((a, b) => a.start - b.start)) {
     if (edit.start < done) continue;
-    edited += text.slice(done, edit.start) + edit.text;
+    edited += text.slice(done, edit.start);
+    if (edit.isShared) variants.set(edited.length, text.slice(edit.start, edit.end));
+    edited += edit.text;
     done = edit.end;
   }
-  return edited + text.slice(done);
+  return { text: edited + text.slice(done), variants };
 }

@@ -1,4 +1,5 @@
 import type { Snapshot } from '../../../shared/index-format/reader-types.ts';
+import type { BudgetedView } from '../index-view.ts';
 import { formFrequency } from '../match/forms.ts';
 import { compareText } from '../match/sorted.ts';
 import { fuzzyForms } from './fuzzy-forms.ts';
@@ -19,18 +20,26 @@ const NOT_SPELLED = /^\P{L}*$|[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u;
 export interface Correction {
   text: string;
   cost: number;
+  df: number;
 }
 
 /** The likeliest word of the index, or two of them, that someone who typed this folded word meant. */
-export async function correctWord(snapshot: Snapshot, typed: string): Promise<Correction | undefined> {
+export async function correctWord(
+  { view, budget }: BudgetedView,
+  typed: string,
+  maxEdits = editsFor(typed),
+): Promise<Correction | undefined> {
+  const { snapshot } = view;
   if (typed.length < MIN_LETTERS || typed.length > MAX_LETTERS || NOT_SPELLED.test(typed)) return undefined;
   const candidates = new Set<string>();
   for (const forms of await Promise.all(snapshot.segments.map((segment) => segment.forms()))) {
-    const found = fuzzyForms(forms, typed, typed.length < 5 ? 1 : 2);
+    while (budget.isDue) await budget.pause();
+    const found = fuzzyForms(forms, typed, Math.min(maxEdits, 2));
     // People who spell a long word by ear get more of it wrong, though seldom its first letter.
-    if (typed.length >= 7) found.push(...fuzzyForms(forms, typed, 3, typed[0]));
+    if (maxEdits > 2) found.push(...fuzzyForms(forms, typed, 3, typed[0]));
     for (const at of found) candidates.add(forms[at]);
   }
+  candidates.delete(typed);
   const corrections = [...candidates].map((text) => ({ text, cost: typoCost(typed, text) }));
   for (let cut = MIN_LETTERS; cut <= typed.length - MIN_LETTERS; cut++) {
     corrections.push({ text: `${typed.slice(0, cut)} ${typed.slice(cut)}`, cost: MISSING_SPACE_COST });
@@ -38,7 +47,7 @@ export async function correctWord(snapshot: Snapshot, typed: string): Promise<Co
   const plausible = corrections.filter(({ cost }) => cost <= MAX_COST_PER_LETTER * typed.length).sort(byCost);
 
   // Forms of deleted documents are candidates too. They must take no live form's place.
-  const live: (Correction & { df: number })[] = [];
+  const live: Correction[] = [];
   for (let from = 0; from < plausible.length && live.length < MAX_CANDIDATES; from += MAX_CANDIDATES) {
     const some = plausible.slice(from, from + MAX_CANDIDATES);
     const counted = await Promise.all(some.map(async (one) => ({ ...one, df: await frequency(snapshot, one.text) })));
@@ -46,8 +55,13 @@ export async function correctWord(snapshot: Snapshot, typed: string): Promise<Co
   }
   const weighed = live
     .slice(0, MAX_CANDIDATES)
-    .map(({ text, cost, df }) => ({ text, cost: cost - FREQUENCY_WORTH * Math.log(df) }));
+    .map(({ text, cost, df }) => ({ text, df, cost: cost - FREQUENCY_WORTH * Math.log(df) }));
   return weighed.sort(byCost)[0];
+}
+
+function editsFor(word: string): number {
+  if (word.length < 5) return 1;
+  return word.length < 7 ? 2 : 3;
 }
 
 async function frequency(snapshot: Snapshot, text: string): Promise<number> {
@@ -55,6 +69,6 @@ async function frequency(snapshot: Snapshot, text: string): Promise<number> {
   return Math.min(...terms.map(formFrequency));
 }
 
-function byCost(a: Correction, b: Correction): number {
+function byCost(a: Omit<Correction, 'df'>, b: Omit<Correction, 'df'>): number {
   return a.cost - b.cost || compareText(a.text, b.text);
 }

@@ -1,0 +1,41 @@
+import { loadQuery, type SearchContext } from './context.ts';
+import type { DocSet } from './match/doc-set.ts';
+import { facetDocs } from './match/filters.ts';
+import type { SearchSettings } from './options.ts';
+import type { LoadedQuery, WordsNeeded } from './rank/loaded-query.ts';
+import { correctQuery } from './spelling/correct-query.ts';
+
+export interface Found {
+  query: LoadedQuery;
+  matches: DocSet;
+  corrected: string | null;
+}
+
+/** The documents that a query finds in its match mode. */
+export async function find(context: SearchContext, text: string, settings: SearchSettings): Promise<Found> {
+  const { match, filters, rank, sort, plain, typing } = settings;
+  const allowed = filters.length === 0 ? [] : await Promise.all(filters.map((one) => facetDocs(context.view, ...one)));
+  const attempt = (query: LoadedQuery, needed: WordsNeeded, corrected: string | null): Found => {
+    const matches = allowed.reduce((set, docs) => set.keepOnly(docs), query.matches(needed));
+    return { query, matches, corrected };
+  };
+  const typed = await loadQuery(context, text, settings);
+  if (match !== 'auto') return attempt(typed, match, null);
+
+  // Pages that lack a word are welcome only where the ranking puts the weak ones last.
+  const first = rank === 'bm25' && sort === 'relevance' ? 'most' : 'content';
+  const widen = (query: LoadedQuery, corrected: string | null): Found | undefined => {
+    for (const needed of [first, 'some'] as const) {
+      const found = attempt(query, needed, corrected);
+      if (!found.matches.isEmpty) return found;
+    }
+    return undefined;
+  };
+  const correction = await correctQuery(context, text, typed, () => !attempt(typed, 'content', null).matches.isEmpty);
+  if (correction) {
+    const query = await loadQuery(context, correction.text, { plain, typing, variants: correction.variants });
+    const found = widen(query, correction.text);
+    if (found) return found;
+  }
+  return widen(typed, null) ?? { query: typed, matches: context.view.emptySet(), corrected: null };
+}

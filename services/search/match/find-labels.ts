@@ -1,0 +1,111 @@
+import type { Analyzer } from '../../../shared/analysis/types.ts';
+import {
+  LABEL_SEPARATOR,
+  labelForm,
+  labelStem,
+  labelWords,
+  MAX_LABEL_CHARS,
+} from '../../../shared/index-format/labels.ts';
+import type { IndexTerm } from '../../../shared/index-format/reader-types.ts';
+import type { BudgetedView } from '../index-view.ts';
+
+/** A word of the query, with what it counts for. */
+export interface WeighedWord {
+  start: number;
+  end: number;
+  weight: number;
+  /** It may be the start of a longer word. */
+  isOpen: boolean;
+}
+
+/** Neighbouring words of the query. */
+interface Span {
+  text: string;
+  start: number;
+  weight: number;
+  /** Of the whole query's weight. */
+  share: number;
+  isOpen: boolean;
+}
+
+/**
+ * `exact`: the label is the span as written. `stems`: it has the same words in other forms or another order.
+ * `completed`: it ends with a word that the span has begun. `continued`: it goes on with further words.
+ */
+export type LabelFit = 'exact' | 'stems' | 'completed' | 'continued';
+
+export interface FoundLabel extends Span {
+  term: IndexTerm;
+  fit: LabelFit;
+}
+
+/** A longer query is prose, and is looked up only as a whole. */
+const MAX_SPLIT_WORDS = 16;
+/** A span with less of the query's weight is not looked up. */
+export const SPANS = { minShare: 0.5 };
+/** Of the labels that start as the query does, the shortest count. */
+const MAX_COMPLETIONS = 128;
+
+/** The labels that the query is, or holds as its greater part. Their order does not depend on segments. */
+export async function findLabels(
+  index: BudgetedView,
+  analyzer: Analyzer,
+  text: string,
+  words: WeighedWord[],
+): Promise<FoundLabel[]> {
+  const { snapshot } = index.view;
+  const spans = spansOf(text, words);
+  if (spans.length === 0) return [];
+  // A label has the stems of its document's language, and a query has no language.
+  const readings = snapshot.langs.map((lang) => labelWords(analyzer, text, lang));
+  const lookups = new Map<string, Promise<readonly IndexTerm[]>>();
+  const lookUp = (stem: string): Promise<readonly IndexTerm[]> => {
+    if (!lookups.has(stem)) lookups.set(stem, snapshot.termsByStem(stem));
+    return lookups.get(stem) as Promise<readonly IndexTerm[]>;
+  };
+  const labelsOf = async (span: Span): Promise<FoundLabel[]> => {
+    const isInside = ({ start }: { start: number }) => start >= span.start && start < span.start + span.text.length;
+    const stems = new Set(readings.map((all) => labelStem(all.filter(isInside))));
+    const terms = (await Promise.all(Array.from(stems, lookUp))).flat();
+    if (terms.length === 0 && !span.isOpen) return [];
+    const form = labelForm(analyzer, span.text);
+    const whole = terms.map((term): FoundLabel => ({ ...span, term, fit: term.form === form ? 'exact' : 'stems' }));
+    return span.isOpen ? whole.concat(await completions(index, span, form)) : whole;
+  };
+  return (await Promise.all(spans.map(labelsOf))).flat();
+}
+
+function spansOf(text: string, words: WeighedWord[]): Span[] {
+  const weightOf = (from: number, to: number) => words.slice(from, to).reduce((sum, word) => sum + word.weight, 0);
+  const total = weightOf(0, words.length);
+  const isSplit = words.length <= MAX_SPLIT_WORDS;
+  const spans: Span[] = [];
+  for (let from = 0; from < (isSplit ? words.length : 1); from++) {
+    for (let to = words.length; to > (isSplit ? from : words.length - 1); to--) {
+      const weight = weightOf(from, to);
+      if (weight < SPANS.minShare * total) break;
+      const [{ start }, { end, isOpen }] = [words[from], words[to - 1]];
+      if (end - start > MAX_LABEL_CHARS) continue;
+      spans.push({ text: text.slice(start, end), start, weight, share: weight / total, isOpen });
+    }
+  }
+  return spans;
+}
+
+async function completions({ view, budget }: BudgetedView, span: Span, form: string): Promise<FoundLabel[]> {
+  const terms: IndexTerm[] = [];
+  // The form of a sign or an emoji is the mark alone, with which all labels start.
+  if (form.length === 1) return [];
+  for await (const run of view.snapshot.walkTerms(form)) {
+    for (const term of run) if (term.form !== form) terms.push(term);
+    while (budget.isDue) await budget.pause();
+  }
+  return terms
+    .sort((a, b) => a.form.length - b.form.length)
+    .slice(0, MAX_COMPLETIONS)
+    .map((term) => ({
+      ...span,
+      term,
+      fit: term.form.includes(LABEL_SEPARATOR, form.length) ? 'continued' : 'completed',
+    }));
+}

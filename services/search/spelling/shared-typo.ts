@@ -1,0 +1,39 @@
+import { FIELDS } from '../../../shared/index-format/reader-types.ts';
+import type { SearchContext } from '../context.ts';
+import type { Target } from '../query/plan.ts';
+import { countPattern, type ScoredTarget } from '../rank/scored-target.ts';
+import { correctWord } from './correct-word.ts';
+import { typoCost } from './typo-cost.ts';
+
+/** Shorter words are often one edit from another word. Names with digits or humps are not mistyped prose. */
+const PLAIN_WORD = /^\p{Lu}?\p{Ll}{5,}$/u;
+/** So many documents may share a typo, or this share of a large index. */
+const MAX_SHARING = { documents: 2, share: 0.001 };
+/** The word that was meant is in so many times as many documents. */
+const MIN_RATIO = 5;
+/** Letters swapped, doubled or left out, or one vowel for another; no arbitrary edit. */
+const MAX_COST = 0.85;
+const TITLE_AND_HEADINGS = (1 << FIELDS.indexOf('title')) | (1 << FIELDS.indexOf('headings'));
+
+/** For a word that a few documents have: the frequent word that it is a typo of, if any. Most words need no promise. */
+export function correctSharedTypo(
+  context: SearchContext,
+  target: Target,
+  { docs }: ScoredTarget,
+): { text?: string } | Promise<{ text?: string }> | undefined {
+  const { view, analyzer } = context;
+  const { documentCount, langs } = view.snapshot;
+  const isRare = docs.count > 0 && docs.count <= Math.max(MAX_SHARING.documents, MAX_SHARING.share * documentCount);
+  if (!isRare || !PLAIN_WORD.test(target.text) || analyzer.isCommonWord(target.text, langs)) return undefined;
+  return view.cached(`typo ${target.key}`, async () => {
+    const typed = analyzer.fold(target.text);
+    const meant = await correctWord(context, typed, 1);
+    const isLikely =
+      meant &&
+      meant.df >= MIN_RATIO * docs.count &&
+      typoCost(typed, meant.text) <= MAX_COST &&
+      // Authors spell their headings with care.
+      (await countPattern(context, target.pattern, TITLE_AND_HEADINGS)).docs().isEmpty;
+    return { text: isLikely ? meant.text : undefined, bytes: 256 };
+  });
+}

@@ -1,4 +1,4 @@
-// Compiles the source into dist/ and copies the browser assets beside it.
+// Compiles the source into dist/ and copies the browser assets and the PDF character maps beside it.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -12,6 +12,7 @@ for (const service of readdirSync('services')) {
   const assets = join('services', service, 'assets');
   if (existsSync(assets)) cpSync(assets, join('dist', assets), { recursive: true });
 }
+cpSync('node_modules/pdfjs-dist/cmaps', 'dist/services/cleaner/read/cmaps', { recursive: true });
 if (status !== 0) process.exit(status ?? 1);
 chmodSync(MAIN, 0o755);
 mkdirSync(dirname(BUILD_STAMP), { recursive: true });

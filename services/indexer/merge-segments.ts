@@ -1,6 +1,13 @@
 import { BitReader } from '../../shared/index-format/bits.ts';
 import { ColumnWriter, forEachValue } from '../../shared/index-format/columns.ts';
-import { type DocumentTable, docOf, emptyTable, originOf, setLang } from '../../shared/index-format/document-table.ts';
+import {
+  type DocumentTable,
+  docOf,
+  emptyTable,
+  numberColumns,
+  originOf,
+  setLang,
+} from '../../shared/index-format/document-table.ts';
 import type { SegmentMeta, SegmentSizes } from '../../shared/index-format/manifest.ts';
 import { PostingCursor } from '../../shared/index-format/posting-cursor.ts';
 import { gapOrder, PostingsWriter } from '../../shared/index-format/postings-writer.ts';
@@ -89,12 +96,11 @@ class MergeSource {
 
   copyRows(merged: DocumentTable): void {
     const { table } = this.head;
+    const [columns, mergedColumns] = [numberColumns(table), numberColumns(merged)];
     for (const [doc, to] of this.newDocs.entries()) {
       if (to === DROPPED) continue;
       merged.serials[to] = table.serials[doc];
-      merged.textBytes[to] = table.textBytes[doc];
-      merged.groups[to] = table.groups[doc];
-      for (let field = 0; field < FIELD_COUNT; field++) merged.lengths[field][to] = table.lengths[field][doc];
+      for (let at = 0; at < columns.length; at++) mergedColumns[at][to] = columns[at][doc];
       setLang(merged, to, table.langs[table.langCodes[doc]]);
       const origin = originOf(table, doc);
       if (origin.id === merged.originIds.at(-1)) continue;

@@ -3,11 +3,14 @@ import type { DocSet } from './match/doc-set.ts';
 import { facetDocs } from './match/filters.ts';
 import type { SearchSettings } from './options.ts';
 import type { LoadedQuery, WordsNeeded } from './rank/loaded-query.ts';
+import { type FoldedLists, foldMatches } from './sites/fold-matches.ts';
 import { correctQuery } from './spelling/correct-query.ts';
 
 export interface Found {
   query: LoadedQuery;
   matches: DocSet;
+  /** Set in `auto`, where one match may stand for others. */
+  folded?: FoldedLists;
   corrected: string | null;
 }
 
@@ -24,9 +27,11 @@ export async function find(context: SearchContext, text: string, settings: Searc
 
   // Pages that lack a word are welcome only where the ranking puts the weak ones last.
   const first = rank === 'bm25' && sort === 'relevance' ? 'most' : 'content';
-  const widen = (query: LoadedQuery, corrected: string | null): Found | undefined => {
+  const widen = async (query: LoadedQuery, corrected: string | null): Promise<Found | undefined> => {
     for (const needed of [first, 'some'] as const) {
       const found = attempt(query, needed, corrected);
+      if (found.matches.isEmpty) continue;
+      found.folded = await foldMatches(query, corrected ?? text, found.matches, context.analyzer);
       if (!found.matches.isEmpty) return found;
     }
     return undefined;
@@ -34,8 +39,8 @@ export async function find(context: SearchContext, text: string, settings: Searc
   const correction = await correctQuery(context, text, typed, () => !attempt(typed, 'content', null).matches.isEmpty);
   if (correction) {
     const query = await loadQuery(context, correction.text, { plain, typing, variants: correction.variants });
-    const found = widen(query, correction.text);
+    const found = await widen(query, correction.text);
     if (found) return found;
   }
-  return widen(typed, null) ?? { query: typed, matches: context.view.emptySet(), corrected: null };
+  return (await widen(typed, null)) ?? { query: typed, matches: context.view.emptySet(), corrected: null };
 }

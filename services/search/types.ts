@@ -24,7 +24,7 @@ export interface SearchOptions {
   offset?: number;
   /** The `next` of an earlier answer to the same query and options: gives the hits after that answer's last. */
   after?: string;
-  /** Default true. Without them `snippet` and `highlights` are empty. */
+  /** Default true. Without them `snippet`, `section`, `sections` and the highlights are empty. */
   snippets?: boolean;
   /** What to count the matching documents by: `site`, `lang`, `type`, or the name of an imported field. */
   facets?: readonly string[];
@@ -57,21 +57,52 @@ export interface ScorePart {
   score: number;
 }
 
+/** A section of a hit's document that has the query's words. */
+export interface HitSection {
+  title: string;
+  titleHighlights: Highlight[];
+  /** The document's `url`, with the section's anchor. */
+  link: string | null;
+  snippet: string;
+  highlights: Highlight[];
+}
+
+/** A page that a hit stands for. */
+export interface Alternate {
+  /** Another version of the page, its source text, or a list that repeats it, such as a tag's page. */
+  kind: 'version' | 'source' | 'list';
+  id: string;
+  url: string;
+  title: string;
+  /** As its path names it, such as `3.12` or `next`. */
+  version?: string;
+}
+
 export interface Hit {
   id: string;
   url: string | null;
-  /** Plain text, never HTML. */
+  /** Plain text, never HTML. A page's title loses its site's name, and gives way to the main heading if it says nothing. */
   title: string;
+  /** Ranges in `title`. */
+  titleHighlights: Highlight[];
   lang: string;
   type: string;
   date: string | null;
   score: number;
-  /** Plain text, never HTML. */
+  /** Plain text, never HTML, with `…` where it is cut. */
   snippet: string;
   /** Ranges in `snippet`, in order and apart from each other. */
   highlights: Highlight[];
   /** `url`, with the anchor of the heading above the snippet where there is one. */
   link: string | null;
+  /** The headings above the snippet, outermost first. */
+  section: string[];
+  /** Up to three sections that match, the best first. */
+  sections: HitSection[];
+  /** The version that the page's path names. */
+  version?: string;
+  /** Empty unless `match` is `auto`. */
+  alternates: Alternate[];
   /** The imported fields. */
   fields: Record<string, JsonValue>;
   /** The words of the query that the document lacks, if there are any. Function words are not listed. */

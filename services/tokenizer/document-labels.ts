@@ -19,7 +19,7 @@ const QUALIFIER = /::|[.#\\]|->/;
 const MAIN_HEADING_OFFSET = 100;
 
 /** All that a visitor may call a page or one of its sections. Those of one kind come in order of position. */
-export function labelsOf({ title, sections }: Document): Label[] {
+export function labelsOf({ title, sections, kind }: Document): Label[] {
   const labels: Label[] = [];
   const add = (text: string, kind: LabelKind, position: number): void => {
     if (text !== '' && text.length <= MAX_LABEL_CHARS) labels.push({ text, kind, position });
@@ -34,13 +34,16 @@ export function labelsOf({ title, sections }: Document): Label[] {
   for (const [at, section] of sections.entries()) {
     const isMain = section === main;
     if (isMain) addTitle(section.title);
-    else if (section.level < DEFINITION_LEVEL || !section.name) add(withoutNumber(section.title), 'heading', at + 1);
+    // The headings of a list are the titles of other pages.
+    else if (kind === 'list') continue;
+    else if (section.level >= DEFINITION_LEVEL && section.anchor === null) add(section.title, 'shortName', at + 1);
+    else if (!section.name) add(withoutNumber(section.title), 'heading', at + 1);
     if (!section.name) continue;
     const position = isMain ? 0 : at + 1;
     const parts = section.name.split(QUALIFIER).filter(Boolean);
     add(section.name, isMain ? 'title' : 'name', position);
     if (parts.length > 2) add(parts.slice(-2).join('.'), isMain ? 'title' : 'name', position);
-    if (parts.length > 1) add(parts[parts.length - 1], isMain ? 'titlePart' : 'shortName', position);
+    if (parts.length > 1) add(parts[parts.length - 1], isMain ? 'title' : 'shortName', position);
   }
   return labels;
 }

@@ -5,14 +5,14 @@ import { ColumnWriter, type StoredFingerprint, USER_FIELD } from '../../shared/i
 import { emptyTable, setLang } from '../../shared/index-format/document-table.ts';
 import { SEGMENT_FILE } from '../../shared/index-format/manifest.ts';
 import { type StoredPage, toPages } from '../../shared/index-format/pages.ts';
-import { FIELDS } from '../../shared/index-format/reader-types.ts';
 import { buildSegmentFile } from '../../shared/index-format/segment-file.ts';
 import { shardOf } from '../../shared/index-format/shard-routing.ts';
 import { encodeDocument } from '../../shared/index-format/stored-document.ts';
 import type { Change } from '../../shared/messages/change.ts';
 import type { JsonValue } from '../../shared/messages/document.ts';
-import { fieldValues } from './field-values.ts';
+import { addDocument } from './add-document.ts';
 import { Inverter } from './inverter.ts';
+import { identityOf } from './page-identity.ts';
 import { ReservedTerms } from './reserved-terms.ts';
 
 type Put = Extract<Change, { kind: 'put' }>;
@@ -50,18 +50,23 @@ function invertShard(changes: Change[], analyzer: Analyzer, onChange: (at: numbe
     const { document, fingerprint } = change;
     const doc = nextDoc++;
     const url = document.url === null ? null : URL.parse(document.url);
-    const values = fieldValues(document, url);
-    for (const [field, name] of FIELDS.entries()) {
-      table.lengths[field][doc] = inverter.addField(field, values[name], document.lang);
-    }
+    const identity = identityOf(document, url);
+    const hasLines = identity !== undefined && document.type === 'html';
+    const { lengths, sections, lines } = addDocument(inverter, document, url, hasLines);
+    for (const [field, length] of lengths.entries()) table.lengths[field][doc] = length;
+    const stored = encodeDocument(document, sections, inverter.cuts.view());
     reserved.add(doc, document);
-    const stored = encodeDocument(document, inverter.cuts.view());
     for (const page of toPages(String(doc), stored)) textPages.push(page);
     table.serials[doc] = doc;
     table.textBytes[doc] = stored.length;
     table.groups[doc] = fingerprint ? hashGroup(fingerprint.group) : 0;
+    table.pathHashes[doc] = identity?.pathHash ?? 0;
+    table.headingHashes[doc] = identity?.headingHash ?? 0;
     setLang(table, doc, document.lang);
-    for (const [name, value] of columnValues(change, url)) {
+    const values = columnValues(change, url);
+    if (hasLines) values.push(['lines', lines]);
+    if (identity?.variant) values.push(['variant', identity.variant]);
+    for (const [name, value] of values) {
       const column = columns.get(name) ?? new ColumnWriter();
       columns.set(name, column);
       column.add(doc, value);

@@ -3,6 +3,7 @@ import { ByteWriter } from '../../shared/index-format/bytes.ts';
 import { gapOrder, PostingsWriter } from '../../shared/index-format/postings-writer.ts';
 import { FIELD_COUNT, FIELDS, TEXT_FIELD, VALUE_GAP } from '../../shared/index-format/reader-types.ts';
 import { TermsWriter } from '../../shared/index-format/terms-writer.ts';
+import { OffsetPositions } from './offset-positions.ts';
 import type { ReservedTerm } from './reserved-terms.ts';
 import { sortTerms } from './sort-terms.ts';
 
@@ -34,30 +35,33 @@ export class Inverter {
   #cutOffset = 0;
   #lastPosition = 0;
   #coveredTo = 0;
+  readonly #offsetPositions = new OffsetPositions();
+  /** Where the current value starts among the field's values, with a line break between them. */
+  #valueOffset = 0;
 
   constructor(analyzer: Analyzer) {
     this.#analyzer = analyzer;
   }
 
-  /** Call it for every field of every document, in order. It gives the field's length. */
-  addField(field: number, values: readonly string[], lang: string): number {
-    this.#base = this.#primaryCount = 0;
+  /**
+   * Call it for every field of every document, in order. It gives the field's length, and the first position at or
+   * after each of `offsets`, which count in the values joined by line breaks.
+   */
+  addField(field: number, values: readonly string[], lang: string, offsets: readonly number[]) {
+    this.#base = this.#primaryCount = this.#valueOffset = 0;
+    this.#offsetPositions.start(offsets);
     if (field === TEXT_FIELD) {
       this.#text = values[0];
       this.cuts.length = this.#cutPosition = this.#cutOffset = this.#lastPosition = this.#coveredTo = 0;
     }
     for (const value of values) {
-      if (value === '') continue;
-      const end = this.#analyzer.scan(
-        value,
-        lang,
-        FIELDS[field],
-        field === TEXT_FIELD ? this.#addText : this.#addOther,
-      );
+      const sink = field === TEXT_FIELD ? this.#addText : this.#add;
+      const end = value === '' ? 0 : this.#analyzer.scan(value, lang, FIELDS[field], sink);
+      this.#valueOffset += value.length + 1;
       if (end > 0) this.#base += end + VALUE_GAP;
     }
     this.#fieldEnds.push(this.#tokensEnd);
-    return this.#primaryCount;
+    return { length: this.#primaryCount, positions: this.#offsetPositions.finish(Math.max(0, this.#base - VALUE_GAP)) };
   }
 
   finish(
@@ -82,9 +86,10 @@ export class Inverter {
     return { terms, lists };
   }
 
-  readonly #addOther: TokenSink = (term, position, _start, _end, primary) => this.#add(term, position, primary);
-
-  #add(term: Term, position: number, primary: boolean): void {
+  readonly #add: TokenSink = (term, position, start, _end, primary) => {
+    if (this.#valueOffset + start >= this.#offsetPositions.next) {
+      this.#offsetPositions.reach(this.#valueOffset + start, this.#base + position);
+    }
     const { id } = term;
     if (id >= this.#termCounts.length) this.#termCounts = grown(this.#termCounts, id);
     if (this.#termCounts[id]++ === 0) this.#terms.push(term);
@@ -94,13 +99,13 @@ export class Inverter {
     this.#tokens[at + 1] = this.#base + position;
     this.#tokensEnd = at + 2;
     if (primary) this.#primaryCount++;
-  }
+  };
 
   readonly #addText: TokenSink = (term, position, start, end, primary) => {
     if (position - this.#cutPosition >= CUT_AT_SPACE) this.#considerCut(position, start);
     this.#lastPosition = position;
     if (end > this.#coveredTo) this.#coveredTo = end;
-    this.#add(term, position, primary);
+    this.#add(term, position, start, end, primary);
   };
 
   #considerCut(position: number, start: number): void {

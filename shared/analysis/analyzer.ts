@@ -1,4 +1,7 @@
 import { FieldAnalyzers } from './field-analyzers.ts';
+import { isCommonWord } from './languages/common-words.ts';
+import { functionWordsOf } from './languages/function-words.ts';
+import { baseLanguage } from './languages/language-code.ts';
 import type { AnalysisSettings } from './settings.ts';
 import type { Analyzer, QueryWord } from './types.ts';
 
@@ -22,6 +25,8 @@ export function createAnalyzer(settings: AnalysisSettings = {}): Analyzer {
       return distinct.map((analyzer) => analyzer.queryWords(text, langs)).reduce(withReadingsOf);
     },
     fold: (text) => byField.text.fold(text),
+    isFunctionWord: (form, lang) => functionWordsOf(baseLanguage(lang)).has(form),
+    isCommonWord,
     trimCache: () => analyzers.trimCache(),
   };
 }

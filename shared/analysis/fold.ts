@@ -4,8 +4,10 @@ export const MAX_FORM_LENGTH = 128;
 const ASCII = /^[ -~]*$/;
 /** With the Arabic tatweel, which only stretches a word. */
 const INVISIBLE = /[\p{Cf}\p{Default_Ignorable_Code_Point}\p{Emoji_Modifier}\u0640]/gu;
-/** Accents, and the optional vowel points of Hebrew and Arabic. The letters й, ў and ї keep their marks. */
-const ACCENTS = /(?!(?<=[иу])\u0306|(?<=і)\u0308)(?=\p{M})[\u02ff-\u06ee\u1dbf-\u2100]/gu;
+/** Accents, the optional vowel points of Hebrew and Arabic, and the Indic nukta. The letters й, ў and ї keep their marks. */
+const ACCENTS =
+  /(?!(?<=[иу])\u0306|(?<=і)\u0308)(?=\p{M})(?:[\u02ff-\u06ee\u1dbf-\u2100]|\u093c|\u09bc|\u0a3c|\u0abc|\u0b3c)/gu;
+const NATIVE_DIGIT = /(?![0-9])\p{Nd}/gu;
 /** Letters that Unicode does not decompose. */
 const PLAIN: Readonly<Record<string, string>> = {
   ß: 'ss',
@@ -23,12 +25,18 @@ const PLAIN: Readonly<Record<string, string>> = {
   ى: 'ي',
   ی: 'ي',
   ک: 'ك',
+  ة: 'ه',
+  ە: 'ه',
+  ہ: 'ه',
+  ٱ: 'ا',
+  '\u0901': '\u0902',
+  '׳': "'",
   '’': "'",
   ʼ: "'",
   '‐': '-',
   '♯': '#',
 };
-const NOT_PLAIN = new RegExp(`[${Object.keys(PLAIN).join('')}]`, 'g');
+const NOT_PLAIN = new RegExp(Object.keys(PLAIN).join('|'), 'g');
 
 /** The word as stemmers take it: normalised and in lower case, with its accents. */
 export function lowerCase(text: string): string {
@@ -39,7 +47,15 @@ export function lowerCase(text: string): string {
 export function withoutAccents(lowerCaseText: string): string {
   if (ASCII.test(lowerCaseText)) return lowerCaseText;
   const bare = lowerCaseText.normalize('NFD').replace(ACCENTS, '').normalize('NFC');
-  return bare.replace(NOT_PLAIN, (letter) => PLAIN[letter] ?? letter);
+  return bare.replace(NOT_PLAIN, (letter) => PLAIN[letter] ?? letter).replace(NATIVE_DIGIT, valueOfDigit);
+}
+
+/** Unicode lays each script's digits out in order, from 0. */
+function valueOfDigit(digit: string): string {
+  const code = digit.codePointAt(0) as number;
+  let first = code;
+  while (/\p{Nd}/u.test(String.fromCodePoint(first - 1))) first--;
+  return String((code - first) % 10);
 }
 
 export function fold(text: string): string {

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { stemPolish } from './languages/polish-stemmer.ts';
 
 export type Stemmer = (lowerCaseWord: string) => string;
 
@@ -42,11 +43,25 @@ const TRAPS_PER_MODULE = 500;
 const require = createRequire(import.meta.url);
 const loaded = new Map<string, Stemmer>();
 
-/** The stemmer for a key of `ALGORITHMS`. */
+/** Stemmers that the two Snowball libraries lack. */
+const OTHERS: Readonly<Record<string, () => Stemmer>> = {
+  bg: () => require('@orama/stemmers/bulgarian').stemmer,
+  hi: () => require('@orama/stemmers/indian').stemmer,
+  id: () => require('@orama/stemmers/indonesian').stemmer,
+  lt: () => require('@orama/stemmers/lithuanian').stemmer,
+  ne: () => require('@orama/stemmers/nepali').stemmer,
+  pl: () => stemPolish,
+  uk: () => require('@orama/stemmers/ukrainian').stemmer,
+};
+
+export function hasStemmer(code: string): boolean {
+  return ALGORITHMS.has(code) || Object.hasOwn(OTHERS, code);
+}
+
 export function stemmerOf(code: string): Stemmer {
   let stemmer = loaded.get(code);
   if (!stemmer) {
-    stemmer = load(ALGORITHMS.get(code) ?? code);
+    stemmer = OTHERS[code]?.() ?? load(ALGORITHMS.get(code) ?? code);
     loaded.set(code, stemmer);
   }
   return stemmer;

@@ -22,6 +22,12 @@ export interface QueryTerm {
   offset: number;
 }
 
+/** Matches the terms that hold this form as a part, if their stem starts with one of these stemmers' names. */
+export interface CompoundPart {
+  form: string;
+  stemmers: string[];
+}
+
 /** A word of a query. Text without spaces, such as Chinese, has as many as its segmenter finds. */
 export interface QueryWord {
   start: number;
@@ -32,16 +38,16 @@ export interface QueryWord {
   width: number;
   /** The word is there if any reading is: all of its terms, at their offsets. The first is the word as typed. */
   readings: QueryTerm[][];
+  /** In languages that write compounds as one word, it is also found inside those. */
+  compoundPart?: CompoundPart;
   /** Terms that add to a hit's score and that no hit needs. */
   hints: QueryTerm[];
-  /** A function word of the query's language, such as "the", or a framing word. It is indexed like any other. */
+  /** A function word of the query's language, such as "the", or a word that frames a question, as in "how do I use". It is indexed like any other. */
   common: boolean;
-  /** Part of the question around the query's subject, as in "how do I use …". Some word of a query is always not. */
-  framing: boolean;
 }
 
 /** What a word matches, whatever its role in the query. */
-export type WordMatch = Omit<QueryWord, 'common' | 'framing'>;
+export type WordMatch = Omit<QueryWord, 'common'>;
 
 /** The names that an analyzer schema can give analyzers to. */
 export type FieldName = 'title' | 'headings' | 'url' | 'text' | 'otherText';
@@ -54,6 +60,10 @@ export interface Analyzer {
   queryWords(text: string, langs: readonly string[], field?: FieldName): QueryWord[];
   /** Folds text as forms are folded, for prefixes. */
   fold(text: string): string;
+  /** Whether a folded word is a function word of a language, such as "the". */
+  isFunctionWord(form: string, lang: string): boolean;
+  /** Whether a word is an everyday word of one of these languages, and so no typo even if no document has it. */
+  isCommonWord(word: string, langs: readonly string[]): boolean;
   /** Forgets all terms if there are many, and ids start again. Call it between batches. */
   trimCache(): void;
 }

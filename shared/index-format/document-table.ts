@@ -15,6 +15,9 @@ export interface DocumentTable {
   textBytes: Int32Array;
   /** A hash of the fingerprint's group, or 0 for a document that is never folded. */
   groups: Float64Array;
+  /** See `SegmentPages`. Both are 0 for a document that is no web page. */
+  pathHashes: Float64Array;
+  headingHashes: Int32Array;
   langs: string[];
   langCodes: Int32Array;
   /** In order. A batch's own segment is written with none, and with serials from 0: its commit decides both. */
@@ -29,11 +32,18 @@ export function emptyTable(size: number): DocumentTable {
     lengths: Array.from({ length: FIELD_COUNT }, () => new Int32Array(size)),
     textBytes: new Int32Array(size),
     groups: new Float64Array(size),
+    pathHashes: new Float64Array(size),
+    headingHashes: new Int32Array(size),
     langs: [],
     langCodes: new Int32Array(size),
     originIds: [],
     originSerials: [],
   };
+}
+
+/** The columns that are stored as they are. */
+export function numberColumns(table: DocumentTable): (Int32Array | Float64Array)[] {
+  return [...table.lengths, table.textBytes, table.langCodes, table.groups, table.pathHashes, table.headingHashes];
 }
 
 export function setLang(table: DocumentTable, doc: number, lang: string): void {
@@ -65,10 +75,7 @@ export function encodeTable(table: DocumentTable): Uint8Array {
   }
   for (const serial of table.originSerials) writer.varint(serial);
   for (let doc = 0; doc < table.size; doc++) writer.varint(table.serials[doc] - (doc > 0 ? table.serials[doc - 1] : 0));
-  for (const column of [...table.lengths, table.textBytes, table.langCodes]) {
-    for (const value of column) writer.varint(value);
-  }
-  for (const group of table.groups) writer.varint(group);
+  for (const column of numberColumns(table)) for (const value of column) writer.varint(value);
   return writer.view();
 }
 
@@ -90,9 +97,6 @@ export function decodeTable(bytes: Uint8Array, meta: SegmentMeta): DocumentTable
     serial += reader.varint();
     table.serials[doc] = serial;
   }
-  for (const column of [...table.lengths, table.textBytes, table.langCodes]) {
-    for (let doc = 0; doc < size; doc++) column[doc] = reader.varint();
-  }
-  for (let doc = 0; doc < size; doc++) table.groups[doc] = reader.varint();
+  for (const column of numberColumns(table)) for (let doc = 0; doc < size; doc++) column[doc] = reader.varint();
   return table;
 }

@@ -2,7 +2,8 @@
 // Loads that start in one tick go to the store together, so start them all before awaiting any.
 // What is cached costs no round trip. Strings are ordered as `<` orders them, by UTF-16 code unit.
 import type { FieldName } from '../analysis/types.ts';
-import type { Anchor, Document, JsonValue } from '../messages/document.ts';
+import type { Document, JsonValue, Section } from '../messages/document.ts';
+import type { BlockCache } from './block-cache.ts';
 
 /**
  * A field's number is its place here. `url` is the decoded path. `otherText` holds the description, the other text
@@ -69,15 +70,45 @@ export interface ColumnValues {
 /** What a hit shows, apart from its snippet. */
 export type DocumentSummary = Pick<Document, 'id' | 'url' | 'title' | 'lang' | 'type' | 'date' | 'fields'>;
 
-/** A part of a document's `text`. It is cut before tokens, so it can be analysed by itself. */
-export interface Passage {
-  text: string;
-  /** Where it starts in the whole text, as `String.slice` and anchors count. */
-  offset: number;
-  /** The length of the whole text. */
+export interface IndexedSection extends Section {
+  /** Its first position in the text field. */
+  position: number;
+  /** The first position after its title. */
+  bodyPosition: number;
+}
+
+/** Leads from positions of the text field to places in a document's `text`. */
+export interface TextLayout {
   textLength: number;
-  /** All of the document's anchors. */
-  anchors: readonly Anchor[];
+  /** Places between tokens, some 20 to 48 positions apart and starting at 0: the position and the offset of each. */
+  cutPositions: readonly number[];
+  cutOffsets: readonly number[];
+  sections: readonly IndexedSection[];
+}
+
+/** Why another page may be shown in a page's place. */
+export type Variant = {
+  /** The folder of its path that names a version, such as `3.12` or `next`. */
+  version?: string;
+  /** It is the source text of the page that has its path hash. */
+  isSource?: true;
+  /** It is a list, with these heading hashes. */
+  listed?: number[];
+};
+
+/** A segment's web pages, dead ones included. Records are not among them. */
+export interface SegmentPages {
+  /** Of the URL without its version. Versions of a page, and its source text, share it. 0 for a record. */
+  readonly pathHashes: Float64Array;
+  /** Of the host and the main heading. */
+  readonly headingHashes: Int32Array;
+  readonly sites: Column<string>;
+  readonly types: Column<string>;
+  readonly variants: Column<Variant | undefined>;
+  /** Bit `doc & 31` of block `doc >> 5` is set for a page that has a variant. */
+  readonly variantBlocks: Int32Array;
+  /** Each site's pages by rising path hash. */
+  readonly bySite: ReadonlyMap<string, Int32Array>;
 }
 
 /** A segment with its live set. Snapshots share this object for as long as that set is unchanged. */
@@ -97,13 +128,15 @@ export interface Segment {
   fieldColumn(name: string): Promise<Column<JsonValue | undefined>>;
   /** The distinct forms in order, those of dead documents too. It reads no postings: ask `termsByForm` for df. */
   forms(): Promise<readonly string[]>;
+  /** Undefined if it has only records. */
+  pages(): Promise<SegmentPages | undefined>;
+  /** Each HTML page's lines, for `forEachLine`. */
+  lines(): Promise<readonly (string | undefined)[]>;
   /** Reads no stored text and no whole column. */
   summary(doc: number): Promise<DocumentSummary>;
-  /**
-   * The part of `text` that holds these positions of the text field, both included, and up to some 32 more on each
-   * side. Positions out of range are clamped. Only that part is unpacked, however long the document is.
-   */
-  passage(doc: number, fromPosition: number, toPosition: number): Promise<Passage>;
+  layout(doc: number): Promise<TextLayout>;
+  /** A slice of the document's `text`. Only that part is unpacked, however long the document is. */
+  text(doc: number, from: number, to: number): Promise<string>;
   document(doc: number): Promise<Document>;
 }
 
@@ -118,6 +151,8 @@ export interface Snapshot {
   readonly lengthSums: readonly number[];
   /** In order. */
   readonly langs: readonly string[];
+  /** It outlives the snapshot, so a key must name all that its value depends on, such as a segment's id. */
+  readonly cache: BlockCache;
   /** The names of the user's fields, in order. */
   fieldNames(): Promise<readonly string[]>;
   /** In order of stem: a form has a stem for each language that it was found in. */

@@ -7,8 +7,9 @@ import { SEGMENT_FILE, type SegmentMeta, segmentKey } from './manifest.ts';
 import type { PageReader } from './page-reader.ts';
 import type { ReadRange } from './pages.ts';
 import { decodedBytes, PostingsReader } from './postings-reader.ts';
-import type { Column } from './reader-types.ts';
+import type { Column, SegmentPages } from './reader-types.ts';
 import { type IndexPart, readSegmentHead, type SegmentHead } from './segment-file.ts';
+import { readSegmentPages } from './segment-pages.ts';
 import { decodeDocument, StoredDocumentReader } from './stored-document.ts';
 import { readTermDirectory, type SegmentTerm, TermsReader } from './terms-reader.ts';
 
@@ -23,6 +24,7 @@ export class SegmentReader {
   readonly #cache: BlockCache;
   readonly #readPostings: ReadRange;
   readonly #readPositions: ReadRange;
+  #webPages: Promise<SegmentPages | undefined> | undefined;
 
   static async open(meta: SegmentMeta, pages: PageReader, cache: BlockCache): Promise<SegmentReader> {
     const bytes = await pages.read(segmentKey(meta.id), SEGMENT_FILE, 0, meta.headBytes);
@@ -86,6 +88,15 @@ export class SegmentReader {
       return forms;
     };
     return this.#cache.load(`${this.id}f`, read, memoryBytes);
+  }
+
+  /** Every snapshot needs them, so they stay out of the cache, which might drop them. */
+  webPages(): Promise<SegmentPages | undefined> {
+    this.#webPages ??= readSegmentPages(this).catch((error) => {
+      this.#webPages = undefined;
+      throw error;
+    });
+    return this.#webPages;
   }
 
   stored(doc: number): StoredDocumentReader | Promise<StoredDocumentReader> {

@@ -52,12 +52,24 @@ export class SegmentView implements Segment {
     return this.reader.forms();
   }
 
+  pages() {
+    return this.reader.webPages();
+  }
+
+  lines() {
+    return this.reader.values<string | undefined>('lines');
+  }
+
   async summary(doc: number) {
     return (await this.reader.stored(doc)).summary;
   }
 
-  async passage(doc: number, fromPosition: number, toPosition: number) {
-    return (await this.reader.stored(doc)).passage(fromPosition, toPosition);
+  async layout(doc: number) {
+    return (await this.reader.stored(doc)).layout();
+  }
+
+  async text(doc: number, from: number, to: number) {
+    return (await this.reader.stored(doc)).text(from, to);
   }
 
   document(doc: number) {

@@ -20,20 +20,20 @@ export class IndexSnapshot implements Snapshot {
   readonly documentCount: number;
   readonly lengthSums: readonly number[];
   readonly langs: readonly string[];
-  readonly #cache: BlockCache;
+  readonly cache: BlockCache;
   readonly #cachePrefix = `${snapshotsMade++}:`;
 
   constructor(id: string, segments: readonly SegmentView[], cache: BlockCache) {
     this.id = id;
     this.segments = segments;
-    this.#cache = cache;
+    this.cache = cache;
     this.documentCount = segments.reduce((sum, segment) => sum + segment.liveCount, 0);
     this.lengthSums = FIELDS.map((_, field) => segments.reduce((sum, segment) => sum + segment.lengthSums[field], 0));
     this.langs = sortedUnion(segments.map((segment) => segment.langs));
   }
 
   async fieldNames(): Promise<readonly string[]> {
-    return this.#cache.load(
+    return this.cache.load(
       `${this.#cachePrefix}n`,
       async () => sortedUnion(await Promise.all(this.segments.map((segment) => segment.fieldNames()))),
       (names) => names.length * 64,
@@ -95,7 +95,7 @@ export class IndexSnapshot implements Snapshot {
       const found = this.segments.map(async ({ reader }, at) => this.#liveTerms(at, await lookUp(reader.terms), true));
       return this.#toTerms((await Promise.all(found)).flat());
     };
-    return this.#cache.load(key, read, (terms) => terms.reduce((sum, term) => sum + term.memoryBytes, 0));
+    return this.cache.load(key, read, (terms) => terms.reduce((sum, term) => sum + term.memoryBytes, 0));
   }
 
   async #liveTerms(at: number, terms: readonly SegmentTerm[], keep: boolean): Promise<LiveTerm[]> {

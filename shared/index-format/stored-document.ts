@@ -1,31 +1,41 @@
 // A stored document is a file of parts that are packed one by one, so that a hit unpacks only what it shows.
-import type { Anchor, Document, Section } from '../messages/document.ts';
+import type { Document } from '../messages/document.ts';
 import { outlineOf } from '../messages/sections.ts';
 import type { BlockCache } from './block-cache.ts';
-import { ByteReader, ByteWriter, floorIndex } from './bytes.ts';
+import { ByteReader, ByteWriter } from './bytes.ts';
 import { packJson, packText, unpackJson, unpackText } from './packed-text.ts';
 import { PAGE_BYTES, type ReadRange } from './pages.ts';
-import type { DocumentSummary, Passage } from './reader-types.ts';
+import type { DocumentSummary, IndexedSection, TextLayout } from './reader-types.ts';
 
 /** The text is packed in chunks of so many code units. */
 const CHUNK_LENGTH = 8192;
-const [SUMMARY, CUTS, ANCHORS, DETAILS, FIRST_CHUNK] = [0, 1, 2, 3, 4];
+const [SUMMARY, CUTS, SECTIONS, DETAILS, FIRST_CHUNK] = [0, 1, 2, 3, 4];
 /** About how much memory a packed byte takes when it is unpacked and parsed. */
 const UNPACKED_RATIO = 8;
 
 const header = new ByteWriter();
 
 type SummaryRow = [string, string | null | 0, string, string, string, string | null, Document['fields']];
-type DetailsRow = [otherText: string, description: string];
+type DetailsRow = [otherText: string, description: string, kind?: Document['kind']];
+/** A list for each property, since like values deflate better together. Offsets and positions are gaps. */
+type SectionColumns = [
+  offsets: number[],
+  positions: number[],
+  titleLengths: number[],
+  levels: number[],
+  titles: string[],
+  anchors: (string | null)[],
+  names: (string | 0)[],
+];
 
 /** `cuts` has the places where a passage may start: the gaps in position and in offset, in turn, as varints. */
-export function encodeDocument(document: Document, cuts: Uint8Array): Uint8Array {
-  const { id, url, title, lang, type, date, fields, text } = document;
+export function encodeDocument(document: Document, sections: readonly IndexedSection[], cuts: Uint8Array): Uint8Array {
+  const { id, url, title, lang, type, date, fields, text, otherText, description, kind } = document;
   const parts = [
     packJson([id, url === id ? 0 : url, title, lang, type, date, fields] satisfies SummaryRow),
     cuts,
-    packJson(document.sections),
-    packJson([document.otherText, document.description] satisfies DetailsRow),
+    encodeSections(sections),
+    packJson((kind ? [otherText, description, kind] : [otherText, description]) satisfies DetailsRow),
   ];
   for (let at = 0; at < text.length; at += CHUNK_LENGTH) parts.push(packText(text.slice(at, at + CHUNK_LENGTH)));
   header.length = 0;
@@ -51,8 +61,31 @@ function decodeSummary(bytes: Uint8Array): DocumentSummary {
   return { id, url: url === 0 ? id : url, title, lang, type, date, fields };
 }
 
-function decodeAnchors(bytes: Uint8Array): Anchor[] {
-  return outlineOf(unpackJson<Section[]>(bytes)).anchors;
+function encodeSections(sections: readonly IndexedSection[]): Uint8Array {
+  if (sections.length === 0) return new Uint8Array(0);
+  return packJson([
+    sections.map(({ offset }, at) => offset - (sections[at - 1]?.offset ?? 0)),
+    sections.map(({ position }, at) => position - (sections[at - 1]?.position ?? 0)),
+    sections.map(({ position, bodyPosition }) => bodyPosition - position),
+    sections.map(({ level }) => level),
+    sections.map(({ title }) => title),
+    sections.map(({ anchor }) => anchor),
+    sections.map(({ name }) => name ?? 0),
+  ] satisfies SectionColumns);
+}
+
+function decodeSections(bytes: Uint8Array): IndexedSection[] {
+  if (bytes.length === 0) return [];
+  const [offsets, positions, titleLengths, levels, titles, anchors, names] = unpackJson<SectionColumns>(bytes);
+  let [offset, position] = [0, 0];
+  return titles.map((title, at) => {
+    offset += offsets[at];
+    position += positions[at];
+    const bodyPosition = position + titleLengths[at];
+    const section: IndexedSection = { offset, title, anchor: anchors[at], level: levels[at], position, bodyPosition };
+    if (names[at] !== 0) section.name = names[at];
+    return section;
+  });
 }
 
 function decodeCuts(bytes: Uint8Array): { positions: number[]; offsets: number[] } {
@@ -68,10 +101,10 @@ export function decodeDocument(bytes: Uint8Array): Document {
   const { starts } = readHeader(bytes);
   const parts = starts.slice(1).map((end, part) => bytes.subarray(starts[part], end));
   const { id, url, title, lang, type, date, fields } = decodeSummary(parts[SUMMARY]);
-  const [otherText, description] = unpackJson<DetailsRow>(parts[DETAILS]);
+  const [otherText, description, kind] = unpackJson<DetailsRow>(parts[DETAILS]);
   const text = parts.slice(FIRST_CHUNK).map(unpackText).join('');
-  const outline = outlineOf(unpackJson<Section[]>(parts[ANCHORS]));
-  return { id, url, title, lang, text, otherText, ...outline, description, date, type, fields };
+  const outline = outlineOf(decodeSections(parts[SECTIONS]).map(({ position, bodyPosition, ...section }) => section));
+  return { id, url, title, lang, text, otherText, ...outline, description, date, type, ...(kind && { kind }), fields };
 }
 
 /** Reads the parts of one stored document as they are needed, and keeps them in the cache under `name`. */
@@ -111,29 +144,27 @@ export class StoredDocumentReader {
     return 600 + this.#starts.length * 8 + (this.#starts[SUMMARY + 1] - this.#starts[SUMMARY]) * UNPACKED_RATIO;
   }
 
-  async passage(fromPosition: number, toPosition: number): Promise<Passage> {
-    const textLength = this.#textLength;
-    const loads = [this.#part(CUTS, decodeCuts), this.#part(ANCHORS, decodeAnchors)] as const;
-    const [{ positions, offsets }, anchors] = await Promise.all(loads);
-    const first = Math.max(0, floorIndex(positions, fromPosition));
-    const offset = offsets[first];
-    const end = offsets[Math.max(first, floorIndex(positions, toPosition)) + 1] ?? textLength;
-    const firstChunk = Math.floor(offset / CHUNK_LENGTH);
-    const chunks: (string | Promise<string>)[] = [];
-    for (let chunk = firstChunk; chunk * CHUNK_LENGTH < end; chunk++) {
-      chunks.push(this.#part(FIRST_CHUNK + chunk, unpackText));
-    }
-    const base = firstChunk * CHUNK_LENGTH;
-    return { text: (await Promise.all(chunks)).join('').slice(offset - base, end - base), offset, textLength, anchors };
+  /** The cuts and the sections are neighbours, so they are read and kept as one. */
+  layout(): TextLayout | Promise<TextLayout> {
+    const [from, middle, to] = [this.#starts[CUTS], this.#starts[SECTIONS], this.#starts[SECTIONS + 1]];
+    const read = async (): Promise<TextLayout> => {
+      const bytes = await this.#read(from, to);
+      const { positions, offsets } = decodeCuts(bytes.subarray(0, middle - from));
+      const sections = decodeSections(bytes.subarray(middle - from));
+      return { textLength: this.#textLength, cutPositions: positions, cutOffsets: offsets, sections };
+    };
+    return this.#cache.load(`${this.#name}/layout`, read, () => (to - from) * UNPACKED_RATIO);
   }
 
-  #part<Value>(part: number, decode: (bytes: Uint8Array) => Value): Value | Promise<Value> {
-    const [from, to] = [this.#starts[part], this.#starts[part + 1]];
-    return this.#cache.load(
-      `${this.#name}/${part}`,
-      async () => decode(await this.#read(from, to)),
-      (value) => (typeof value === 'string' ? stringBytes(value) : (to - from) * UNPACKED_RATIO),
-    );
+  async text(from: number, to: number): Promise<string> {
+    const first = Math.floor(from / CHUNK_LENGTH);
+    const chunks: (string | Promise<string>)[] = [];
+    for (let chunk = first; chunk * CHUNK_LENGTH < Math.min(to, this.#textLength); chunk++) {
+      const [start, end] = [this.#starts[FIRST_CHUNK + chunk], this.#starts[FIRST_CHUNK + chunk + 1]];
+      const read = async () => unpackText(await this.#read(start, end));
+      chunks.push(this.#cache.load(`${this.#name}/${chunk}`, read, stringBytes));
+    }
+    return (await Promise.all(chunks)).join('').slice(from - first * CHUNK_LENGTH, to - first * CHUNK_LENGTH);
   }
 }
 

@@ -16,7 +16,12 @@ export function runPdfThread(require: NodeJS.Require): void {
   const titlesOf = (items: Bookmark[]): string[] => items.flatMap((item) => [item.title, ...titlesOf(item.items)]);
 
   async function read(bytes: Uint8Array): Promise<PdfText> {
-    const pdf = await getDocumentProxy(bytes, { verbosity: 0 });
+    const pdf = await getDocumentProxy(bytes, {
+      verbosity: 0,
+      cMapUrl: workerData.cMapFolder,
+      cMapPacked: true,
+      standardFontDataUrl: undefined,
+    });
     try {
       const pages: string[] = [];
       const links = new Set<string>();

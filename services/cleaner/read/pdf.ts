@@ -1,4 +1,6 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { codeOf } from '../../../shared/errors/errors.ts';
 import type { Anchor } from '../../../shared/messages/document.ts';
@@ -6,6 +8,7 @@ import { outlineOf, sectionsFrom } from '../../../shared/messages/sections.ts';
 import { toIsoDate } from './dates.ts';
 import { tidyText } from './html/text-writer.ts';
 import { type ParsedPage, plainPage, UnreadableError } from './page.ts';
+import { mendPages } from './pdf-text.ts';
 import { type PdfResult, type PdfText, runPdfThread } from './pdf-thread.ts';
 import { titleOfText } from './plain-text.ts';
 
@@ -17,18 +20,25 @@ const MEMORY_CHECK_MS = 100;
 const TOO_LARGE = 'PDF needs too much memory';
 /** What programs put in when the author gave no title. */
 const PLACEHOLDER_TITLE =
-  /^(?:untitled|unknown|microsoft \w+ - |powerpoint presentation)|\.(?:docx?|pdf|dvi|tex|indd|qxd|odt|pptx?|xlsx?|rtf)$/i;
+  /^(?:untitled|unknown|unbenannt|sans titre|no title|title|document|slide|folie|diapositive|слайд|presentation|layout|print|powerpoint presentation)(?: document)?[\s_-]*\d*$|^microsoft \w+ - |\.(?:docx?|pdf|dvi|tex|indd|qxd|odt|pptx?|xlsx?|rtf)$/i;
 
+const require = createRequire(import.meta.url);
 let thread: Worker | undefined;
 let idleTimer: NodeJS.Timeout | undefined;
 let lastJob: Promise<unknown> = Promise.resolve();
+
+/** Adobe's character maps for the standard CJK fonts. The build copies them here from a package that is too large to depend on. */
+function cMapFolder(): string {
+  const built = join(import.meta.dirname, 'cmaps/');
+  return existsSync(built) ? built : join(require.resolve('pdfjs-dist/package.json'), '../cmaps/');
+}
 
 function startThread(): Worker {
   const worker = new Worker(`(${runPdfThread})(require)`, {
     eval: true,
     // Flags such as --input-type would change how the program is read.
     execArgv: [],
-    workerData: { unpdfPath: createRequire(import.meta.url).resolve('unpdf'), maxTextLength: MAX_TEXT_LENGTH },
+    workerData: { unpdfPath: require.resolve('unpdf'), cMapFolder: cMapFolder(), maxTextLength: MAX_TEXT_LENGTH },
     resourceLimits: { maxOldGenerationSizeMb: MAX_HEAP_MB },
   });
   worker.on('error', () => {
@@ -81,11 +91,7 @@ function pageOf({ pages, info, outline, links }: PdfText): ParsedPage {
   const texts: string[] = [];
   const anchors: Anchor[] = [];
   let offset = 0;
-  for (const [index, raw] of pages.entries()) {
-    const text = tidyText(raw.replaceAll('\xad\n', ''), { keepLines: true }).replace(
-      /(?<=\p{Ll})[-‐]\n(?=\p{Ll})/gu,
-      '',
-    );
+  for (const [index, text] of mendPages(pages).entries()) {
     if (!text) continue;
     if (index > 0) anchors.push({ offset, id: `page=${index + 1}` });
     texts.push(text);

@@ -46,13 +46,26 @@ const scorePart = z.object({
   score: z.number(),
 });
 
+const highlightsIn = (name: string) =>
+  z.array(z.tuple([z.int(), z.int()])).describe(`Starts and ends in ${name}, in UTF-16 code units`);
+const passage = {
+  titleHighlights: highlightsIn('title'),
+  snippet: z.string().describe('Plain text, with … where it is cut'),
+  highlights: highlightsIn('snippet'),
+  link: z.string().nullable().describe('url, with the anchor of the heading above the snippet'),
+};
+const version = z.string().optional().describe("The version that the page's path names, such as 3.12 or next");
+const alternate = z.object({ kind: z.enum(['version', 'source', 'list']), ...described, url: z.string(), version });
+
 const hit = z.object({
   ...described,
   ...classified,
   score: z.number(),
-  snippet: z.string().describe('Plain text'),
-  highlights: z.array(z.tuple([z.int(), z.int()])).describe('Starts and ends in snippet, in UTF-16 code units'),
-  link: z.string().nullable().describe('url, with the anchor of the heading above the snippet'),
+  ...passage,
+  section: z.array(z.string()).describe('The headings above the snippet, outermost first'),
+  sections: z.array(z.object({ title: z.string(), ...passage })).describe('Up to three that match, the best first'),
+  version,
+  alternates: z.array(alternate).describe('In auto: other versions of the page, its source, and lists that repeat it'),
   missing: z.array(z.string()).optional().describe('The words of the query that the document lacks'),
   explanation: z.array(scorePart).optional(),
 });

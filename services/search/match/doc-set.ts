@@ -31,6 +31,14 @@ export class DocSet {
     this.blocks[doc >> 5] |= 1 << (doc & 31);
   }
 
+  remove(doc: number): void {
+    this.blocks[doc >> 5] &= ~(1 << (doc & 31));
+  }
+
+  has(doc: number): boolean {
+    return (this.blocks[doc >> 5] & (1 << (doc & 31))) !== 0;
+  }
+
   addAll(other: DocSet): this {
     const { blocks } = this;
     for (let block = 0; block < blocks.length; block++) blocks[block] |= other.blocks[block];

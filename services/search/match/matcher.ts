@@ -4,6 +4,7 @@ import { chunksOf } from '../../../shared/runtime/chunks.ts';
 import type { BudgetedView } from '../index-view.ts';
 import { PREFIX_EXPANSIONS } from '../limits.ts';
 import type { Either, Pattern, Sequence } from '../query/pattern.ts';
+import { findCompounds } from './compounds.ts';
 
 export interface TermMatcher {
   kind: 'terms';
@@ -18,9 +19,9 @@ export type Matcher = TermMatcher | Sequence<Matcher> | Either<Matcher>;
 /** Lists that load together are opened together, with no pause. */
 const TERMS_AT_ONCE = 128;
 
-type Leaf = Extract<Pattern, { kind: 'term' | 'prefix' }>;
+type Leaf = Extract<Pattern, { kind: 'term' | 'prefix' | 'compound' }>;
 
-const isLeaf = (pattern: Pattern): pattern is Leaf => pattern.kind === 'term' || pattern.kind === 'prefix';
+const isLeaf = (pattern: Pattern): pattern is Leaf => pattern.kind !== 'sequence' && pattern.kind !== 'either';
 
 export async function openMatcher(index: BudgetedView, pattern: Pattern): Promise<Matcher> {
   if (isLeaf(pattern)) return openTerms(index, [pattern]);
@@ -55,11 +56,11 @@ function canOccur(matcher: Matcher): boolean {
 async function openTerms(index: BudgetedView, leaves: Leaf[]): Promise<TermMatcher> {
   const { budget } = index;
   const { snapshot } = index.view;
-  const lookups = leaves.flatMap((leaf) =>
-    leaf.kind === 'prefix'
-      ? [expandPrefix(index, leaf.prefix)]
-      : [snapshot.termsByForm(leaf.form), ...leaf.stems.map((stem) => snapshot.termsByStem(stem))],
-  );
+  const lookups = leaves.flatMap((leaf): Promise<readonly IndexTerm[]>[] => {
+    if (leaf.kind === 'term')
+      return [snapshot.termsByForm(leaf.form), ...leaf.stems.map((stem) => snapshot.termsByStem(stem))];
+    return [leaf.kind === 'prefix' ? expandPrefix(index, leaf.prefix) : findCompounds(index, leaf)];
+  });
   const found = (await Promise.all(lookups)).flat().sort(compareTerms);
   const terms = found.filter((term, at) => at === 0 || compareTerms(term, found[at - 1]) !== 0);
   const postings: (readonly (Postings | undefined)[])[] = [];

@@ -1,4 +1,4 @@
-import type { QueryTerm, QueryWord } from '../../../shared/analysis/types.ts';
+import type { CompoundPart, QueryTerm, QueryWord } from '../../../shared/analysis/types.ts';
 
 export interface Sequence<Part> {
   kind: 'sequence';
@@ -15,6 +15,7 @@ export interface Either<Option> {
 export type Pattern =
   | { kind: 'term'; form: string; stems: readonly string[] }
   | { kind: 'prefix'; prefix: string }
+  | ({ kind: 'compound' } & CompoundPart)
   | Sequence<Pattern>
   | Either<Pattern>;
 
@@ -36,8 +37,9 @@ function readingPattern(reading: QueryTerm[], patternOf: (term: QueryTerm) => Pa
 }
 
 /** The word in any of its readings and forms. */
-export function wordPattern({ readings }: Pick<QueryWord, 'readings'>): Pattern {
-  return either(readings.map((reading) => readingPattern(reading, anyForm)));
+export function wordPattern({ readings, compoundPart }: Pick<QueryWord, 'readings' | 'compoundPart'>): Pattern {
+  const patterns = readings.map((reading) => readingPattern(reading, anyForm));
+  return either(compoundPart ? [...patterns, { kind: 'compound', ...compoundPart }] : patterns);
 }
 
 export function typedPattern({ readings }: Pick<QueryWord, 'readings'>): Pattern {
@@ -64,6 +66,8 @@ export function patternKey(pattern: Pattern): string {
       return `t${pattern.stems.length} ${pattern.form}\0${pattern.stems.join('\0')}\0`;
     case 'prefix':
       return `p${pattern.prefix}\0`;
+    case 'compound':
+      return `c${pattern.form}\0`;
     case 'sequence':
       return `(${pattern.parts.map((part) => `${part.offset}${patternKey(part.pattern)}`).join('')})`;
     case 'either':

@@ -13,9 +13,12 @@ const TIGHTNESS_WORTH = 0.2;
  * The stretch of at most `width` whose marks are worth most: each target counts once by its weight, and a little
  * goes to repeats and to targets that stand close together. The first wins a tie. `marks` are sorted and not empty.
  */
-export function bestWindow(marks: Mark[], weights: number[], width: number): [start: number, end: number] {
-  let best: [number, number] = [marks[0].start, marks[0].end];
-  let bestWorth = 0;
+export function bestWindow(
+  marks: Mark[],
+  weights: number[],
+  width: number,
+): { start: number; end: number; worth: number } {
+  let best = { start: marks[0].start, end: marks[0].end, worth: 0 };
   const seen = weights.map(() => 0);
   for (let first = 0; first < marks.length; first++) {
     const { start } = marks[first];
@@ -32,7 +35,7 @@ export function bestWindow(marks: Mark[], weights: number[], width: number): [st
     }
     for (let at = first; at < next; at++) seen[marks[at].target] = 0;
     worth *= 1 + TIGHTNESS_WORTH * (lastNew === start ? 0 : 1 - (lastNew - start) / width);
-    if (worth > bestWorth) [best, bestWorth] = [[start, end], worth];
+    if (worth > best.worth) best = { start, end, worth };
   }
   return best;
 }

@@ -3,7 +3,9 @@ import type { Matcher } from '../match/matcher.ts';
 import type { Highlight } from '../types.ts';
 import { bestWindow, type Mark } from './best-window.ts';
 
-const SNIPPET_CHARS = 240;
+/** With its two marks of a cut, a snippet has at most 240 characters. */
+const SNIPPET_CHARS = 236;
+const [CUT_BEFORE, CUT_AFTER] = ['… ', ' …'];
 /** How far before its first highlight a snippet looks for the start of the sentence, and how far it starts if none. */
 const SENTENCE_REACH = 100;
 const LEAD_CHARS = 50;
@@ -19,8 +21,6 @@ interface Token {
 export interface Excerpt {
   snippet: string;
   highlights: Highlight[];
-  /** Where in the text the highlights start, if there are any. */
-  focus: number | undefined;
 }
 
 /** Cuts the best part out of a short text and marks the query's words in it. */
@@ -35,23 +35,38 @@ export class Excerpter {
     this.#weights = weights;
   }
 
-  /** `startsText` says that nothing comes before this text, so that its start is a good place to begin. */
-  excerpt(text: string, lang: string, field: FieldName, startsText: boolean): Excerpt {
+  /** `isCutBefore` and `isCutAfter` say that the text is itself a part of a longer one. */
+  excerpt(text: string, lang: string, field: FieldName, isCutBefore: boolean, isCutAfter: boolean): Excerpt {
+    const { tokens, marks } = this.#scan(text, lang, field);
+    const window = marks.length > 0 ? bestWindow(marks, this.#weights, SNIPPET_CHARS) : { start: 0, end: 0 };
+    const start = startBefore(text, tokens, window.start, SNIPPET_CHARS - (window.end - window.start), !isCutBefore);
+    const end = endBefore(text, tokens, Math.min(window.end, start + SNIPPET_CHARS), start + SNIPPET_CHARS);
+    const { snippet, highlights } = tidy(text, start, end, marks);
+    if (snippet === '') return { snippet, highlights };
+    const before = isCutBefore || text.slice(0, start).trim() !== '' ? CUT_BEFORE : '';
+    const after = isCutAfter || text.slice(end).trim() !== '' ? CUT_AFTER : '';
+    return {
+      snippet: before + snippet + after,
+      highlights: highlights.map(([from, to]) => [from + before.length, to + before.length]),
+    };
+  }
+
+  /** Where the query's words are in a text that is shown whole. */
+  highlights(text: string, lang: string, field: FieldName): Highlight[] {
+    return toRanges(this.#scan(text, lang, field).marks, 0, text.length);
+  }
+
+  #scan(text: string, lang: string, field: FieldName): { tokens: Token[]; marks: Mark[] } {
     const tokens: Token[] = [];
     this.#analyzer.scan(text, lang, field, ({ form }, position, start, end) => {
       tokens.push({ form, position, start, end });
     });
-    const marks = this.#matchers
-      .flatMap((matcher, target) =>
-        find(matcher, tokens)
-          .flat()
-          .map(({ start, end }): Mark => ({ start, end, target })),
-      )
-      .sort((a, b) => a.start - b.start);
-    const [from, to] = marks.length > 0 ? bestWindow(marks, this.#weights, SNIPPET_CHARS) : [0, 0];
-    const start = startBefore(text, tokens, from, SNIPPET_CHARS - (to - from), startsText);
-    const end = endBefore(text, tokens, Math.min(to, start + SNIPPET_CHARS), start + SNIPPET_CHARS);
-    return { ...tidy(text, start, end, marks), focus: marks.length > 0 ? from : undefined };
+    const marks = this.#matchers.flatMap((matcher, target) =>
+      find(matcher, tokens)
+        .flat()
+        .map(({ start, end }): Mark => ({ start, end, target })),
+    );
+    return { tokens, marks: marks.sort((a, b) => a.start - b.start) };
   }
 }
 
@@ -100,8 +115,8 @@ function splitsToken(tokens: Token[], at: number): boolean {
   return tokens.some(({ start, end }) => start < at && at < end);
 }
 
-/** The text between two places with each run of white space as one space, and the marks as ranges in it. */
-function tidy(text: string, start: number, end: number, marks: Mark[]): Omit<Excerpt, 'focus'> {
+/** The marks between two places, joined where they touch. */
+function toRanges(marks: Mark[], start: number, end: number): Highlight[] {
   const ranges: Highlight[] = [];
   for (const mark of marks) {
     const [from, to] = [Math.max(mark.start, start), Math.min(mark.end, end)];
@@ -110,6 +125,11 @@ function tidy(text: string, start: number, end: number, marks: Mark[]): Omit<Exc
     if (last && from <= last[1]) last[1] = Math.max(last[1], to);
     else ranges.push([from, to]);
   }
+  return ranges;
+}
+
+/** The text between two places with each run of white space as one space, and the marks as ranges in it. */
+function tidy(text: string, start: number, end: number, marks: Mark[]): Excerpt {
   let snippet = '';
   let done = start;
   const append = (to: number): number => {
@@ -118,7 +138,7 @@ function tidy(text: string, start: number, end: number, marks: Mark[]): Omit<Exc
     done = to;
     return snippet.length;
   };
-  const highlights = ranges.map(([from, to]): Highlight => [append(from), append(to)]);
+  const highlights = toRanges(marks, start, end).map(([from, to]): Highlight => [append(from), append(to)]);
   append(end);
   return { snippet: snippet.trimEnd(), highlights };
 }

@@ -1,85 +1,85 @@
 import type { Analyzer } from '../../../shared/analysis/types.ts';
 import { FIELDS, TEXT_FIELD } from '../../../shared/index-format/reader-types.ts';
-import type { Anchor } from '../../../shared/messages/document.ts';
-import type { IndexView } from '../index-view.ts';
-import { valuesOf } from '../match/filter-values.ts';
+import type { Matcher } from '../match/matcher.ts';
 import { readHitPositions } from '../match/position-cache.ts';
 import { FIELD_SHIFT, PositionReader, Positions } from '../match/positions.ts';
 import type { LoadedQuery } from '../rank/loaded-query.ts';
 import { matchersOf } from '../rank/scored-target.ts';
+import type { RankedDoc } from '../rank/top-hits.ts';
+import { Boilerplate } from '../sites/boilerplate.ts';
+import { BoilerplateRanges } from '../sites/boilerplate-ranges.ts';
+import { contentTargets } from '../sites/fold-matches.ts';
+import type { Sites } from '../sites/sites.ts';
 import type { Hit } from '../types.ts';
-import { bestWindow, type Mark } from './best-window.ts';
-import { type Excerpt, Excerpter } from './excerpt.ts';
+import type { Mark } from './best-window.ts';
+import { Excerpter } from './excerpt.ts';
+import { HitText } from './hit-text.ts';
+import { bestPassages, WINDOW_POSITIONS } from './passages.ts';
 
-/** About as many words as a snippet holds. */
-const WINDOW_POSITIONS = 28;
-/** A word's later occurrences in a document are not looked at, nor is the rest of a long other text. */
+/** A word's later occurrences in a document are not looked at. */
 const MAX_MARKS = 1024;
-const MAX_OTHER_CHARS = 50_000;
 const OTHER_FIELD = FIELDS.indexOf('otherText');
+const FUNCTION_WORD_WEIGHT = 0.1;
 
 const positions = new Positions();
 
-/** Fills in `snippet`, `highlights` and `link`. The index's positions choose the passage, so only it is read. */
-export async function addSnippets(query: LoadedQuery, analyzer: Analyzer, docs: number[], hits: Hit[]): Promise<void> {
+/** Fills in what a hit shows of its text: `snippet`, `link`, `section`, `sections`, and the highlights. */
+export async function addSnippets(
+  query: LoadedQuery,
+  sites: Sites,
+  analyzer: Analyzer,
+  ranked: readonly RankedDoc[],
+  hits: readonly Hit[],
+): Promise<void> {
   const { view } = query;
   const targets = query.plan.shown.filter((target) => query.scored(target).docs.count > 0);
   const scoredTargets = targets.map((target) => query.scored(target));
   const matchers = await matchersOf(query, targets, scoredTargets);
-  const weights = scoredTargets.map((scored) => scored.idf);
+  const content = contentTargets(query.plan);
+  const isContent = targets.map((target) => content.includes(target));
+  const weights = scoredTargets.map(({ idf }, at) => (isContent[at] ? idf : idf * FUNCTION_WORD_WEIGHT));
   const excerpter = new Excerpter(analyzer, matchers, weights);
+  const contentMatchers = matchers.filter((_, at) => isContent[at]);
+  const pages = await Promise.all(ranked.map(({ doc }) => boilerplateOf(sites, doc, contentMatchers, analyzer)));
 
-  const marksIn = (reader: PositionReader, doc: number, field: number): Mark[] => {
+  /** None unless a content word is among them: a "the" is no reason to show a passage. */
+  const marksIn = (reader: PositionReader, at: number, field: number): Mark[] => {
     const marks: Mark[] = [];
     for (const [target, matcher] of matchers.entries()) {
-      readHitPositions(reader, view, matcher, doc, 1 << field, positions);
+      readHitPositions(reader, view, matcher, ranked[at].doc, 1 << field, positions);
       const width = matcher.kind === 'sequence' ? matcher.parts[matcher.parts.length - 1].offset : 0;
-      for (let at = 0; at < Math.min(positions.length, MAX_MARKS); at++) {
-        const start = positions.values[at] - (field << FIELD_SHIFT);
+      for (let index = 0; index < Math.min(positions.length, MAX_MARKS); index++) {
+        if (pages[at].covers?.(positions.values[index])) continue;
+        const start = positions.values[index] - (field << FIELD_SHIFT);
         marks.push({ start, end: start + Math.min(width, WINDOW_POSITIONS), target });
       }
     }
+    if (!marks.some(({ target }) => isContent[target])) return [];
     return matchers.length > 1 ? marks.sort((a, b) => a.start - b.start) : marks;
   };
-  const windows = await PositionReader.run((reader) =>
-    docs.map((doc): [number, number] | undefined => {
-      const marks = marksIn(reader, doc, TEXT_FIELD);
-      if (marks.length > 0) return bestWindow(marks, weights, WINDOW_POSITIONS);
-      return marksIn(reader, doc, OTHER_FIELD).length > 0 ? undefined : [0, WINDOW_POSITIONS];
+  const found = await PositionReader.run((reader) =>
+    ranked.map((_, at) => {
+      const marks = marksIn(reader, at, TEXT_FIELD);
+      return { marks, isInOtherText: marks.length === 0 && marksIn(reader, at, OTHER_FIELD).length > 0 };
     }),
   );
-  await Promise.all(docs.map((doc, at) => addSnippet(view, excerpter, doc, windows[at], hits[at])));
+  await Promise.all(
+    hits.map(async (hit, at) => {
+      const [segment, localDoc] = view.locate(ranked[at].doc);
+      const layout = await segment.layout(localDoc);
+      const text = new HitText(hit, segment, localDoc, layout, pages[at].boilerplate, excerpter);
+      hit.titleHighlights = excerpter.highlights(hit.title, hit.lang, 'title');
+      await text.describe(bestPassages(layout, found[at].marks, weights), ranked[at].section, found[at].isInOtherText);
+    }),
+  );
 }
 
-/** Without a window, the words are in the other text alone. */
-async function addSnippet(
-  view: IndexView,
-  excerpter: Excerpter,
-  doc: number,
-  window: [number, number] | undefined,
-  hit: Hit,
-): Promise<void> {
-  const [segment, localDoc] = view.locate(doc);
-  let excerpt: Excerpt | undefined;
-  if (window) {
-    const { text, offset, anchors } = await segment.passage(localDoc, ...window);
-    excerpt = excerpter.excerpt(text, hit.lang, 'text', offset === 0);
-    if (excerpt.focus !== undefined) hit.link = linkTo(hit.url, anchors, offset + excerpt.focus);
-  }
-  if (!excerpt?.snippet) {
-    const { description, otherText, fields, text } = await segment.document(localDoc);
-    const cut = (whole: string): Excerpt =>
-      excerpter.excerpt(whole.slice(0, MAX_OTHER_CHARS), hit.lang, 'otherText', true);
-    const others = [description, otherText, Object.values(fields).flatMap(valuesOf).join('\n')].map(cut);
-    excerpt = others.find((other) => other.focus !== undefined) ?? cut(text.slice(0, 1000) || description || otherText);
-  }
-  hit.snippet = excerpt.snippet;
-  hit.highlights = excerpt.highlights;
-}
-
-function linkTo(url: string | null, anchors: readonly Anchor[], offset: number): string | null {
-  const anchor = anchors.findLast((one) => one.offset <= offset);
-  if (url === null || !anchor || url.includes('#')) return url;
-  // The round trip through UTF-8 replaces lone surrogates, which cannot be percent-encoded.
-  return `${url}#${encodeURI(Buffer.from(anchor.id).toString()).replaceAll('#', '%23')}`;
+/** Where the boilerplate lies in a page is looked up only if it has one of the words. */
+async function boilerplateOf(sites: Sites, doc: number, matchers: readonly Matcher[], analyzer: Analyzer) {
+  const site = sites.siteOf(doc);
+  const boilerplate = (await site?.boilerplate(analyzer)) ?? Boilerplate.NONE;
+  if (!site || !matchers.some((matcher) => boilerplate.has(matcher))) return { boilerplate };
+  const ord = sites.view.segmentOrd(doc);
+  const ranges = await BoilerplateRanges.of(sites, ord, site.host, boilerplate);
+  return { boilerplate, covers: ranges.inPage(doc - sites.view.docBases[ord]) };
 }

@@ -7,9 +7,10 @@ import type { TermTable } from '../term-table.ts';
 import type { QueryTerm, QueryWord, TokenSink, WordMatch } from '../types.ts';
 import { chunkEnd, runEnd } from './boundaries.ts';
 import { characterEnd, kindAt, SYMBOL, UNDERSCORE, UNSPACED } from './characters.ts';
-import { type ChunkToken, splitChunk, withoutSeparators } from './chunk.ts';
+import { type ChunkToken, splitChunk, withoutPrefix, withoutSeparators } from './chunk.ts';
+import { readNumber } from './numbers.ts';
 import { Scanner } from './scanner.ts';
-import { latinStemmerOf, queryStemsOf } from './stems.ts';
+import { compoundPartOf, queryStemsOf, stemmerOfPage } from './stems.ts';
 import { UnspacedText } from './unspaced.ts';
 
 interface Options {
@@ -47,7 +48,7 @@ export class DefaultAnalyzer implements FieldAnalyzer {
 
   queryWords(text: string, langs: readonly string[]): QueryWord[] {
     const languages = langs.length > 0 ? langs.map(baseLanguage) : ['und'];
-    const stemmers = this.#stemming ? [...new Set(languages.map(latinStemmerOf))] : [];
+    const stemmers = this.#stemming ? [...new Set(languages.map(stemmerOfPage))] : [];
     const words: WordMatch[] = [];
     let position = 0;
     const add = (word: WordMatch) => {
@@ -62,7 +63,9 @@ export class DefaultAnalyzer implements FieldAnalyzer {
         this.#unspaced.queryWords(text.slice(start, at), start, position, languages.some(mayBeChinese)).forEach(add);
       } else if (kind <= UNDERSCORE || kind === SYMBOL) {
         at = kind === SYMBOL ? characterEnd(text, start) : chunkEnd(text, start);
-        const word = this.#chunkWord(text.slice(start, at), stemmers);
+        const number = readNumber(text, start);
+        if (number && start + number.end >= at) at = start + number.end;
+        const word = number && start + number.end === at ? number : this.#chunkWord(text.slice(start, at), stemmers);
         if (word) add({ ...word, start: start + word.start, end: start + word.end, position });
       } else at++;
     }
@@ -70,7 +73,7 @@ export class DefaultAnalyzer implements FieldAnalyzer {
       words.map(({ start, end }) => fold(text.slice(start, end))),
       languages,
     );
-    return words.map((word, at) => ({ ...word, ...roles[at] }));
+    return words.map((word, at) => ({ ...word, common: roles[at].common }));
   }
 
   tokens(text: string, lang: string): AnalyzedToken[] {
@@ -103,7 +106,7 @@ export class DefaultAnalyzer implements FieldAnalyzer {
   }
 
   #scannerOf(lang: string): Scanner {
-    const stemmer = this.#stemming ? latinStemmerOf(lang) : undefined;
+    const stemmer = this.#stemming ? stemmerOfPage(lang) : undefined;
     const scanner = this.#scanners.get(stemmer) ?? new Scanner(this.#terms, this.#unspaced, stemmer);
     this.#scanners.set(stemmer, scanner);
     return scanner;
@@ -120,11 +123,15 @@ export class DefaultAnalyzer implements FieldAnalyzer {
     if (!first || !last) return undefined;
     const names = tokens.filter((token) => token.role === 'name');
     const whole = names.find((name) => name.start <= first.start && name.end >= last.end);
+    const readings = whole ? [[termOf(whole)], words.map(termOf)] : [words.map(termOf)];
+    const bare = words.length === 1 ? withoutPrefix(first.text) : undefined;
+    if (bare) readings.push([termOf({ ...first, text: bare })]);
     return {
+      compoundPart: words.length === 1 ? compoundPartOf(formOf(first.text), stemmers) : undefined,
       start: (whole ?? first).start,
       end: (whole ?? last).end,
       width: words.length,
-      readings: whole ? [[termOf(whole)], words.map(termOf)] : [words.map(termOf)],
+      readings,
       hints: names.filter((name) => name !== whole).map(termOf),
     };
   }

@@ -31,16 +31,16 @@ function codeBuffer(length: number) {
   return { codes, bytes: Buffer.from(codes.buffer) };
 }
 
-/** Turns text into tokens with one stemmer for Latin letters. Each distinct chunk is split and stemmed only once. */
+/** Turns text into tokens with the stemmer of one language. Each distinct chunk is split and stemmed only once. */
 export class Scanner {
   readonly #chunks: SliceCache<CachedChunk>;
   readonly #unspaced: UnspacedText;
 
-  constructor(terms: TermTable, unspaced: UnspacedText, latinStemmer: string | undefined) {
+  constructor(terms: TermTable, unspaced: UnspacedText, pageStemmer: string | undefined) {
     this.#unspaced = unspaced;
     const words = new SliceCache((text) => {
       const word = copyString(text);
-      return terms.termOf(formOf(word), stemOf(withoutSeparators(word), latinStemmer));
+      return terms.termOf(formOf(word), stemOf(withoutSeparators(word), pageStemmer));
     });
     this.#chunks = new SliceCache((chunk) => {
       const tokens = splitChunk(chunk).map(({ role, position, start, end }) => {

@@ -15,7 +15,7 @@ const require = createRequire(import.meta.url);
 const loaded = new Map<string, ReadonlyMap<string, number>>();
 
 /** Up to 10,000 words of a language as they are written, the most frequent first. */
-export function readCommonWords(language: string): string[] {
+function readCommonWords(language: string): string[] {
   const name = FILES.get(language);
   if (!name) return [];
   // The package's own functions read the files of all languages.

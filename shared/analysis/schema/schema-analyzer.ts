@@ -69,7 +69,6 @@ export class SchemaAnalyzer implements FieldAnalyzer {
           readings: [[term]],
           hints: hints.splice(0),
           common: false,
-          framing: false,
         });
     }
     return words;

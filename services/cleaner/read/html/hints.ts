@@ -12,6 +12,9 @@ export const BODY = 4;
 /** A part of a manual, whose id is made of its heading's words. */
 export const SECTION = 8;
 
+/** For an inline element: it is no part of the sentence, but a line's number, an icon's name or a label for screen readers. */
+const ASIDE = 16;
+
 const wholeWords = (words: string) => `(?<![a-z])(?:${words.trim().split(/\s+/).join('|')})s?(?![a-z])`;
 const wordParts = (words: string) => words.trim().split(/\s+/).join('|');
 
@@ -29,6 +32,10 @@ const PATTERNS: [number, RegExp][] = [
       `)}`,
     ),
   ],
+  [
+    ASIDE,
+    /(?:^| )(?:line-?n(?:o|um|umber)s?|lnt?|material-(?:icons|symbols)\S*|sr-only|visually-?hidden|screen-reader-\w+|mw-editsection|headerlink|permalink)(?: |$)/,
+  ],
   [BODY, /(?:article|entry|post|story|blog|news|main)[-_ ]{0,2}(?:body|content|text)/],
   [SECTION, /(?:^| )(?:section|sect\d|refsect\d|refentry|chapter|appendix|table|footnotes?(?:-list)?)(?: |$)/],
 ];
@@ -43,6 +50,8 @@ const cachedHints = new Uint8Array(CACHE_SLOTS);
 
 function hintsOfName(name: string): number {
   const words = name
+    // The hash that a bundler adds may spell anything.
+    .replace(/_[A-Za-z\d]{4,5}(?= |$)/g, (hash) => (/^_[a-z]+$/.test(hash) ? hash : ''))
     .replace(/([a-z])([A-Z])/g, '$1-$2')
     .toLowerCase()
     .replace(/\s/g, ' ')
@@ -69,11 +78,19 @@ function hintsOf(reader: TagReader, attribute: number, hash = hashOf(reader, att
   return cachedHints[slot];
 }
 
+export function isInlineAside(reader: TagReader): boolean {
+  if (reader.has(Attribute['aria-hidden']) && reader.keyword(Attribute['aria-hidden']) === 'true') return true;
+  return (hintsOf(reader, Attribute.class) & ASIDE) !== 0;
+}
+
 export function readHints(container: Container, reader: TagReader): void {
   const { tag } = container;
   const classHash = hashOf(reader, Attribute.class);
   container.classHash = classHash >> 1;
   container.hints = hintsOf(reader, Attribute.class, classHash) | (hintsOf(reader, Attribute.itemprop) & BODY);
-  const idNamesTopic = container.hints & SECTION || TRAITS[tag] & HEADING || tag === Tag.section || tag === Tag.dt;
+  // A name is a guess, and never overrules what an element plainly is.
+  const isPlain = TRAITS[tag] & HEADING || tag === Tag.dt || tag === Tag.main;
+  if (isPlain) container.hints &= ~(DISCUSSION | UNLIKELY);
+  const idNamesTopic = container.hints & SECTION || isPlain || tag === Tag.section;
   if (!idNamesTopic) container.hints |= hintsOf(reader, Attribute.id);
 }

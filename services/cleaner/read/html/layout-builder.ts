@@ -1,4 +1,4 @@
-import { readHints } from './hints.ts';
+import { isInlineAside, readHints } from './hints.ts';
 import { type Block, Container, type Layout, type OutOfFlowRun, type Role } from './layout.ts';
 import type { MetadataCollector } from './metadata-collector.ts';
 import {
@@ -23,7 +23,10 @@ import { TextWriter } from './text-writer.ts';
 /** Past this, a page's further blocks only part words. */
 const MAX_CONTAINERS = 250_000;
 const MAX_PERMALINK_BYTES = 5;
-const PERMALINK_SIGN = /^ ?[¶§#🔗⚓\p{Co}] ?$/u;
+const PERMALINK_SIGN = /^ ?[¶§#◆🔗⚓\p{Co}] ?$/u;
+/** A heading has its wrapper's id even after so much text, such as a link to the source. */
+const MAX_BYTES_BEFORE_HEADING = 60;
+const NUMBER_SIGN = 0x23;
 
 // Modes of text, beside the traits that pass from an element to all inside it.
 const INHERITED = CODE | PREFORMATTED | OUT_OF_FLOW;
@@ -56,6 +59,9 @@ export class LayoutBuilder implements TokenHandler {
   #idStart = 0;
   #idEnd = 0;
   #idPosition = 0;
+  /** The index of the container that has that id. */
+  #idContainer = -1;
+  #linksAway = false;
   #hasTitle = false;
 
   constructor(reader: TagReader, metadata: MetadataCollector, lines: TextWriter) {
@@ -89,6 +95,7 @@ export class LayoutBuilder implements TokenHandler {
     else if (tag === Tag.sup) this.#openSuperscript();
 
     if (traits & VOID) this.#readVoid(tag);
+    else if ((tag === Tag.span || tag === Tag.i) && isInlineAside(reader)) this.#enter(tag, OUT_OF_FLOW);
     else if (traits & (BLOCK | INHERITED | TRACKED) || reader.present & MEANINGFUL) this.#enter(tag);
     // Other inline elements matter only so that their end tag does not close one of the above.
     else if (elements.isOpen(tag)) elements.push(tag, elements.top.container, elements.top.mode);
@@ -103,6 +110,7 @@ export class LayoutBuilder implements TokenHandler {
   }
 
   text(start: number, end: number): void {
+    if (this.#lines.length === this.#superscriptStart && this.#isFootnoteNumber(start)) this.#lines.space();
     this.#write(start, end, this.#elements.top.mode, true);
   }
 
@@ -164,12 +172,21 @@ export class LayoutBuilder implements TokenHandler {
     }
   }
 
-  #enter(tag: number): void {
+  /** A raised number after a word, and not the power in m2. */
+  #isFootnoteNumber(start: number): boolean {
+    const { bytes, length } = this.#lines;
+    const first = this.#reader.bytes[start];
+    return (
+      first >= 0x30 && first <= 0x39 && length > 3 && bytes.subarray(length - 3, length).every((byte) => byte > 0x40)
+    );
+  }
+
+  #enter(tag: number, ownMode = 0): void {
     const reader = this.#reader;
     const elements = this.#elements;
     if (tag === Tag.button || tag === Tag.select || tag === Tag.rt || tag === Tag.rp) elements.close(tag);
     let { container, mode } = elements.top;
-    mode |= TRAITS[tag] & INHERITED;
+    mode |= (TRAITS[tag] & INHERITED) | ownMode;
     // The button that folds a section is that section's heading.
     if (tag === Tag.button && (TRAITS[container.tag] & HEADING || container.tag === Tag.dt)) mode = elements.top.mode;
     if (isIgnored(reader)) mode |= UNINDEXED;
@@ -202,16 +219,20 @@ export class LayoutBuilder implements TokenHandler {
     container.hidden = hidden || parent.hidden;
     container.inSection = parent.inSection || (role !== 'none' && !isBoilerplate(container));
     readHints(container, this.#reader);
-    if (this.#isAtId(tag)) container.anchor = this.#reader.valueAt(this.#idStart, this.#idEnd);
+    if (this.#isAtId(tag, parent)) container.anchor = this.#reader.valueAt(this.#idStart, this.#idEnd);
+    if (TRAITS[tag] & HEADING) this.#idContainer = -1;
+    container.leadsAway = this.#linkContainer !== undefined && this.#linksAway;
     this.#containers.push(container);
     return container;
   }
 
   /** The id of a wrapper around the page's first title, such as `root`, names no place in it. */
-  #isAtId(tag: number): boolean {
+  #isAtId(tag: number, parent: Container): boolean {
     const isPageTitle = tag === Tag.h1 && !this.#hasTitle;
     this.#hasTitle ||= isPageTitle;
-    if (this.#idPosition !== this.#lines.length) return false;
+    const bytesBetween = this.#lines.length - this.#idPosition;
+    const isInWrapper = parent.index === this.#idContainer && parent.tag === Tag.section;
+    if (bytesBetween > (isInWrapper ? MAX_BYTES_BEFORE_HEADING : 0)) return false;
     return isPageTitle || tag === Tag.dt ? this.#reader.has(Attribute.id) : (TRAITS[tag] & HEADING) !== 0;
   }
 
@@ -253,6 +274,7 @@ export class LayoutBuilder implements TokenHandler {
       this.#idStart = start;
       this.#idEnd = end;
       this.#idPosition = lines.length;
+      this.#idContainer = TRAITS[tag] & BLOCK ? this.#containers.length : -1;
     }
   }
 
@@ -267,6 +289,8 @@ export class LayoutBuilder implements TokenHandler {
     if (standsApart && !(this.#elements.top.mode & CODE)) lines.space();
     this.#linkContainer = this.#elements.top.container;
     this.#linkStart = lines.length;
+    this.#linksAway = reader.bytes[reader.valueStarts[Attribute.href]] !== NUMBER_SIGN;
+    if (this.#linksAway && lines.length === this.#blockStart) this.#linkContainer.leadsAway = true;
   }
 
   #openSuperscript(): void {

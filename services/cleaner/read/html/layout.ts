@@ -26,6 +26,8 @@ export class Container {
   classHash = 0;
   /** The fragment that leads here, for headings and defined terms. */
   anchor: string | undefined = undefined;
+  /** For a heading: it starts with a link to another page. */
+  leadsAway = false;
 
   constructor(parent: Container | undefined, tag: number, index: number, firstBlock: number) {
     this.parent = parent;

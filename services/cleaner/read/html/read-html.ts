@@ -1,21 +1,18 @@
 import { isAscii } from 'node:buffer';
-import type { Section } from '../../../../shared/messages/document.ts';
-import { DEFINITION_LEVEL, outlineOf } from '../../../../shared/messages/sections.ts';
+import { outlineOf } from '../../../../shared/messages/sections.ts';
 import type { ParsedPage } from '../page.ts';
 import { markBoilerplate } from './boilerplate.ts';
-import type { Container, Layout, TextClass } from './layout.ts';
+import { withMemberNames } from './defined-names.ts';
+import type { Layout, TextClass } from './layout.ts';
 import { LayoutBuilder } from './layout-builder.ts';
 import { markMainContent } from './main-content.ts';
 import { metadataOf } from './metadata.ts';
 import { MetadataCollector } from './metadata-collector.ts';
-import { HEADING, Tag, TRAITS } from './names.ts';
+import { Tag } from './names.ts';
+import { headingText, sectionsOf, toStringOffsets } from './sections.ts';
 import { TagReader } from './tag-reader.ts';
 import { TextWriter } from './text-writer.ts';
 
-/** A longer heading has lost its end tag. */
-const MAX_HEADING_BYTES = 600;
-const MAX_LEADING_CODE_BYTES = 100;
-const MAX_TERM_LINK_SHARE = 0.25;
 const MAX_SHELL_LENGTH = 40;
 const SHARED_BUFFER_BYTES = 1 << 20;
 
@@ -35,51 +32,6 @@ function bytesOfClass({ blocks, text }: Layout, wanted: TextClass): Buffer {
 
 function withoutLastBreak(bytes: Buffer): string {
   return bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8', 0, bytes.length - 1);
-}
-
-function headingText(container: Container, { blocks, text }: Layout): string {
-  if (container.endBlock === container.firstBlock) return '';
-  const { start, end } = blocks[container.hasEndTag ? container.endBlock - 1 : container.firstBlock];
-  const from = Math.min(start, blocks[container.firstBlock].start);
-  return end - from > MAX_HEADING_BYTES ? '' : text.slice(from, end - 1).replaceAll('\n', ' ');
-}
-
-/** The sections of the main content, with offsets in its bytes. */
-function sectionsOf(layout: Layout): Section[] {
-  const { blocks } = layout;
-  const sections: Section[] = [];
-  let passed = 0;
-  let offset = 0;
-  for (const container of layout.containers) {
-    if (container.endBlock === container.firstBlock || blocks[container.firstBlock].class !== 'main') continue;
-    for (; passed < container.firstBlock; passed++)
-      if (blocks[passed].class === 'main') offset += blocks[passed].end - blocks[passed].start;
-    // Manuals head an entry with a defined term that can be linked to, or open its paragraph with its name in code.
-    const { start, end, leadingCodeBytes, linkBytes } = blocks[container.firstBlock];
-    if (container.tag === Tag.p && leadingCodeBytes > 0 && leadingCodeBytes <= MAX_LEADING_CODE_BYTES) {
-      const title = layout.text.slice(start, start + leadingCodeBytes).trim();
-      sections.push({ offset, title, anchor: null, level: DEFINITION_LEVEL });
-    }
-    const isHeading = TRAITS[container.tag] & HEADING;
-    if (!(isHeading || container.anchor)) continue;
-    // A term with links to other pages beside it is an entry of an index, and heads nothing.
-    const pointsAway = !isHeading && linkBytes > (end - start) * MAX_TERM_LINK_SHARE;
-    const title = pointsAway ? '' : headingText(container, layout);
-    const level = isHeading ? container.tag - Tag.h1 + 1 : DEFINITION_LEVEL;
-    const name = !isHeading && title && (/^\w+(\.\w+)+$/.exec(container.anchor ?? '') ?? /^\w+/.exec(title))?.[0];
-    if (title || container.anchor)
-      sections.push({ offset, title, anchor: container.anchor ?? null, level, ...(name && { name }) });
-  }
-  return sections;
-}
-
-function toStringOffsets(sections: Section[], bytes: Buffer): void {
-  let at = 0;
-  let units = 0;
-  for (const section of sections) {
-    for (; at < section.offset; at++) if ((bytes[at] & 0xc0) !== 0x80) units += bytes[at] >= 0xf0 ? 2 : 1;
-    section.offset = units;
-  }
 }
 
 function otherTextOf(layout: Layout): string {
@@ -118,9 +70,9 @@ export function readHtml(bytes: Buffer, isXml: boolean): ParsedPage {
   const mainBytes = bytesOfClass(layout, 'main');
   const text = withoutLastBreak(mainBytes);
   const otherText = otherTextOf(layout);
-  const sections = sectionsOf(layout);
+  const { sections, isList } = sectionsOf(layout);
   if (text.length !== mainBytes.length - 1) toStringOffsets(sections, mainBytes);
-  const outline = outlineOf(sections);
+  const outline = outlineOf(withMemberNames(sections, metadata.title ?? ''));
   const { title, description, date } = metadataOf(metadata);
 
   return {
@@ -133,6 +85,7 @@ export function readHtml(bytes: Buffer, isXml: boolean): ParsedPage {
       description,
       date,
       type: 'html',
+      ...(isList && { kind: 'list' }),
       fields: {},
     },
     ...metadata.links.list(metadata.base),

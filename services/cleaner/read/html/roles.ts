@@ -49,6 +49,8 @@ export function isIgnored(reader: TagReader): boolean {
 }
 
 export function isHidden(reader: TagReader): boolean {
+  // React streams the late parts of a page so, and a script then shows them.
+  if (reader.has(Attribute.hidden) && /^\w*s:[\da-f]+$/.test(reader.keyword(Attribute.id))) return false;
   return (
     reader.has(Attribute.hidden) || (reader.has(Attribute.style) && HIDING_STYLE.test(reader.keyword(Attribute.style)))
   );

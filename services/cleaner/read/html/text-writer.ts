@@ -38,6 +38,17 @@ function isSpace(code: number): boolean {
   return code <= 0xa0 || (code >= 0x2000 && code <= 0x200a) || code === 0x2028 || code === 0x2029 || code === 0x202f;
 }
 
+/** The first bytes of Chinese and Japanese characters and signs, in UTF-8. */
+const isUnspaced = (lead: number, next: number) =>
+  (lead >= 0xe3 && lead <= 0xe9) || (lead === 0xef && next >= 0xbc && next <= 0xbd);
+
+/** A line break in the source between two such characters is no space. */
+function isWrapInUnspacedText(written: Buffer, length: number, source: Buffer, from: number, end: number): boolean {
+  let at = from;
+  while (at < end && source[at] <= SPACE) at++;
+  return at < end && isUnspaced(source[at], source[at + 1]) && isUnspaced(written[length - 3], written[length - 2]);
+}
+
 /** Collects text as a reader sees it, in UTF-8: entities decoded, white space collapsed, no empty lines. */
 export class TextWriter {
   bytes: Buffer;
@@ -60,6 +71,13 @@ export class TextWriter {
       const byte = source[at++];
       if (ORDINARY[byte]) {
         bytes[length++] = byte;
+      } else if (
+        byte < SPACE &&
+        !keepLines &&
+        bytes[length - 1] > 0x7f &&
+        isWrapInUnspacedText(bytes, length, source, at, end)
+      ) {
+        while (source[at] <= SPACE) at++;
       } else if (byte === SPACE || (byte === NEWLINE && !keepLines)) {
         if (bytes[length - 1] > SPACE) bytes[length++] = SPACE;
       } else {

@@ -13,6 +13,7 @@ const LUCENE = {
   'xquad-zh': 0.963,
   postgres: 0.827,
   python: 0.808,
+  questions: 0.318,
 };
 const INDEX_PAGES = { postgres: 'bookindex.html', python: 'genindex-all.html' };
 
@@ -22,23 +23,26 @@ if (!material) {
   process.exit(2);
 }
 const folder = join(material, 'data/relevance');
-const names = chosen.length > 0 ? chosen : [...readdirSync(folder).sort(), ...Object.keys(INDEX_PAGES)];
+const names = chosen.length > 0 ? chosen : [...readdirSync(folder).sort(), ...Object.keys(INDEX_PAGES), 'questions'];
 const { evaluate } = await load('services/search/evaluate/evaluate.js');
 const printRow = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 const fixed = (value) => (value ? value.toFixed(3) : '');
 
-printRow('Collection', 'Queries', 'nDCG@10', 'Lucene', 'Ratio', 'MAP', 'MRR@10', 'Recall@100');
-printRow(...Array(8).fill('---'));
+printRow('Collection', 'Queries', 'nDCG@10', 'Lucene', 'Ratio', 'MAP', 'MRR@10', 'Recall@100', 'nDCG@10, any word');
+printRow(...Array(9).fill('---'));
 const ratios = [];
 await withIndexes(async (index) => {
   for (const name of names) {
-    const { set, html } = INDEX_PAGES[name] ? siteSet(name, INDEX_PAGES[name]) : { set: join(folder, name) };
+    const site = name === 'questions' ? 'postgres' : name;
+    const { set, html } = INDEX_PAGES[site] ? siteSet(site, INDEX_PAGES[site]) : { set: join(folder, name) };
     const { searcher } = await index(await readCorpus(set, html));
-    const paths = { queries: join(set, 'queries.jsonl'), qrels: join(set, 'qrels.tsv') };
-    const { queries, ndcgAt10, map, mrrAt10, recallAt100 } = await evaluate(searcher, paths);
+    const judged = name === 'questions' ? join(material, 'data/questions/postgres') : set;
+    const paths = { queries: join(judged, 'queries.jsonl'), qrels: join(judged, 'qrels.tsv') };
+    const { queries, ndcgAt10, map, mrrAt10, recallAt100 } = await evaluate(searcher, paths, { match: 'auto' });
+    const any = await evaluate(searcher, paths, { match: 'any' });
     const ratio = ndcgAt10 / LUCENE[name];
     if (ratio) ratios.push(ratio);
-    printRow(name, queries, ...[ndcgAt10, LUCENE[name], ratio, map, mrrAt10, recallAt100].map(fixed));
+    printRow(name, queries, ...[ndcgAt10, LUCENE[name], ratio, map, mrrAt10, recallAt100, any.ndcgAt10].map(fixed));
   }
 });
-printRow('mean', '', '', '', fixed(ratios.reduce((sum, ratio) => sum + ratio, 0) / ratios.length), '', '', '');
+printRow('mean', '', '', '', fixed(ratios.reduce((sum, ratio) => sum + ratio, 0) / ratios.length), '', '', '', '');

@@ -58,11 +58,19 @@ export class Crawldex {
   #objectsChecked = false;
   #closing: Promise<void> | undefined;
 
+  /** An index that an older crawldex made is first rebuilt from its stored pages, which the log is told. */
   static async open({ log = STANDARD_ERROR, ...options }: OpenOptions = {}): Promise<Crawldex> {
-    return Crawldex.openWith(await loadConfig(options), log);
+    const crawldex = await Crawldex.openWith(await loadConfig(options), log);
+    try {
+      await crawldex.upgrade();
+      return crawldex;
+    } catch (error) {
+      await crawldex.close();
+      throw error;
+    }
   }
 
-  /** @internal For a thread or process that is handed its parent's settings. */
+  /** @internal It leaves the upgrade to the caller. */
   static async openWith(config: Config, log: Log): Promise<Crawldex> {
     const loadIndex = () => import('./live-index.ts');
     const stores = await openStores(config, log, loadIndex);
@@ -174,20 +182,20 @@ export class Crawldex {
   /** Builds the index anew from the stored records, with the present settings. The old one answers until then. */
   async reindex(options: WaitOptions = {}): Promise<{ documents: number; seconds: number }> {
     const began = performance.now();
-    const { startRebuild, waitForRebuild, dropRetired } = await operations();
+    const { startRebuild, waitForRebuild } = await operations();
     await this.checkObjects();
     const generation = await startRebuild(this.stores, this.config);
     await this.work(LATER_STAGES);
     await waitForRebuild(this.stores, generation, options);
     const result = await this.#withTotals({}, began);
-    await sleep(SWITCH_GRACE_MS);
-    await dropRetired(this.stores, SWITCH_GRACE_MS / 2);
+    await this.#dropRetired();
     return result;
   }
 
   /** Reads all that is stored, and names what is damaged with its remedy. */
   async verify(): Promise<Verification> {
-    return (await operations()).verifyStores(this.stores, (await this.#index.current()).reader);
+    const index = (await this.stores.catalog.needsUpgrade()) ? undefined : await this.#index.current();
+    return (await operations()).verifyStores(this.stores, index?.reader);
   }
 
   async status(): Promise<reports.Status> {
@@ -319,6 +327,22 @@ export class Crawldex {
     return checkHealth(this.stores, this.namespace);
   }
 
+  /** @internal Its workers end with it, since the caller may want none. */
+  async upgrade(options: WaitOptions = {}): Promise<void> {
+    // What keeps the catalog from being read is told by the first call that needs it.
+    if (!(await this.stores.catalog.needsUpgrade().catch(() => false))) return;
+    const [{ upgradeIndex }, { Workers }] = await Promise.all([operations(), import('./workers.ts')]);
+    const workers = new Workers(this.stores, this.config);
+    try {
+      await this.checkObjects();
+      await upgradeIndex(this.stores, this.config, () => workers.start(LATER_STAGES), options);
+    } finally {
+      await this.#drain(() => workers.drain());
+      await workers.stopThreads();
+    }
+    await this.#dropRetired();
+  }
+
   /** @internal */
   async ensureIndex(): Promise<void> {
     await this.checkObjects();
@@ -381,6 +405,11 @@ export class Crawldex {
     return { ...summary, documents: await this.documentCount(), seconds: Math.round(performance.now() - began) / 1000 };
   }
 
+  async #dropRetired(): Promise<void> {
+    await sleep(SWITCH_GRACE_MS);
+    await (await operations()).dropRetired(this.stores, SWITCH_GRACE_MS / 2);
+  }
+
   async #prepareToWrite(): Promise<void> {
     await this.checkObjects();
     await (await operations()).prepareToWrite(this.stores, this.config);
@@ -399,14 +428,17 @@ export class Crawldex {
   /** Finishes the jobs in hand, then lets go of the stores. */
   async #close(): Promise<void> {
     const workers = await this.#workers;
-    const drained = new AbortController();
-    const drain = async (): Promise<void> => {
+    await this.#drain(async () => {
       await workers?.drain();
       await this.stores.batches.queues.close();
-    };
+    });
+    await Promise.all([workers?.stopThreads(), this.stores.close()]);
+  }
+
+  async #drain(drain: () => Promise<void>): Promise<void> {
+    const drained = new AbortController();
     const timeoutMs = this.redis.status === 'ready' ? DRAIN_MS.withRedis : DRAIN_MS.withoutRedis;
     await Promise.race([drain().catch(() => {}), sleep(timeoutMs, drained.signal)]);
     drained.abort();
-    await Promise.all([workers?.stopThreads(), this.stores.close()]);
   }
 }

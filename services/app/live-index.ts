@@ -5,10 +5,11 @@ import type { Config } from '../../shared/config/config.ts';
 import { CrawldexError } from '../../shared/errors/errors.ts';
 import { IndexReader } from '../../shared/index-format/index-reader.ts';
 import { openIndexStore } from '../../shared/index-format/index-store.ts';
+import { INDEX_FORMAT } from '../../shared/messages/index-format.ts';
 import { Catalog, type IndexSettings } from '../../shared/pipeline/catalog.ts';
 import { namespaceOf } from '../../shared/pipeline/names.ts';
 import { RedisAwayError } from '../../shared/redis/errors.ts';
-import { settingsMismatch, versionMismatch, wantedSettings } from '../maintenance/index-settings.ts';
+import { settingsMismatch, wantedSettings } from '../maintenance/index-settings.ts';
 import { Searcher } from '../search/searcher.ts';
 import type { Stores } from './stores.ts';
 
@@ -24,8 +25,6 @@ export interface OpenIndex {
   reader: IndexReader;
   analyzer: Analyzer;
   searcher: Searcher;
-  /** Why it must not be searched, if so. */
-  refusal: string | undefined;
 }
 
 /** Whichever generation of the index answers now. */
@@ -46,7 +45,6 @@ export class LiveIndex {
   async use<Result>(read: (index: OpenIndex) => Promise<Result>): Promise<Result> {
     try {
       const index = this.#open && performance.now() - this.#checkedAt < FRESH_MS ? this.#open : await this.#check();
-      if (index.refusal) throw new CrawldexError(index.refusal);
       return await read(index);
     } catch (error) {
       if (!(error instanceof RedisAwayError)) throw error;
@@ -83,15 +81,17 @@ export class LiveIndex {
     const generation = generations?.serving ?? '';
     if (generation !== this.#open?.generation) {
       const settings = generation ? await catalog.settingsOf(generation) : wantedSettings(this.#config);
+      if (settings.format < INDEX_FORMAT && !generations?.lost) {
+        throw new CrawldexError(`The index "${index}" was made by an older crawldex: run "crawldex reindex"`);
+      }
       const reader = new IndexReader(openIndexStore(redis, `${namespaceOf(index)}:${generation}`, settings.shards), {
         cacheBytes: CACHE_BYTES,
       });
       const analyzer = createAnalyzer(settings.analysis);
       const searcher = new Searcher(reader, analyzer, { synonyms: this.#config.synonyms });
-      const refusal = versionMismatch(this.#config, settings);
       const mismatch = settingsMismatch(this.#config, settings);
-      if (mismatch && !refusal && !generations?.building) log.warn(`${mismatch}. Until then the old ones hold.`);
-      this.#open = { generation, settings, reader, analyzer, searcher, refusal };
+      if (mismatch && !generations?.building) log.warn(`${mismatch}. Until then the old ones hold.`);
+      this.#open = { generation, settings, reader, analyzer, searcher };
     }
     if (!this.#hasWarnedOfLoss && (generations ? generations.lost : await catalog.findStored())) {
       this.#hasWarnedOfLoss = true;

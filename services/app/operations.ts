@@ -8,4 +8,5 @@ export { explainUrl } from '../crawls/why.ts';
 export { findBrokenLinks, linksOfIndex } from '../insights/index-links.ts';
 export { compactIfDue } from '../maintenance/compact.ts';
 export { dropRetired, ensureIndex, prepareToWrite, startRebuild, waitForRebuild } from '../maintenance/generations.ts';
+export { upgradeIndex } from '../maintenance/upgrade.ts';
 export { verifyStores } from '../maintenance/verify.ts';

@@ -1,4 +1,5 @@
 import type { Progress } from '../../shared/messages/reports.ts';
+import type { Log } from '../../shared/runtime/log.ts';
 import { count, grouped, say, showStatus } from './terminal.ts';
 
 /** Where standard error is a file, a line this often. */
@@ -6,8 +7,8 @@ const LOG_MS = 5000;
 const REDRAW_MS = 100;
 const RATE_MS = 5000;
 
-export function progressText(): (line: string) => void {
-  const [show, pauseMs] = process.stderr.isTTY ? [showStatus, REDRAW_MS] : [say, LOG_MS];
+export function progressText(log: Pick<Log, 'info'> = { info: say }): (line: string) => void {
+  const [show, pauseMs] = process.stderr.isTTY ? [showStatus, REDRAW_MS] : [log.info, LOG_MS];
   let dueAt = 0;
   return (line) => {
     dueAt ||= Date.now() + pauseMs / 5;
@@ -18,9 +19,9 @@ export function progressText(): (line: string) => void {
 }
 
 /** Shows how far a job is. With no noun, it has only batches to count. */
-export function progressLine(noun?: 'page' | 'record'): (progress: Progress) => void {
+export function progressLine(noun?: 'page' | 'record', log?: Log): (progress: Progress) => void {
   const samples: { at: number; pages: number }[] = [];
-  const show = progressText();
+  const show = progressText(log);
   return ({ pages, queued, failed, batches }) => {
     const at = Date.now();
     samples.push({ at, pages });

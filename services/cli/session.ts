@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { CrawldexError } from '../../shared/errors/errors.ts';
 import type { Crawldex, OpenOptions } from '../app/crawldex.ts';
 import type { CommonFlags } from './flags.ts';
+import { progressLine } from './progress.ts';
 import { say } from './terminal.ts';
 
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 } as const;
@@ -24,21 +25,29 @@ export interface Session {
   signal: AbortSignal;
 }
 
-/**
- * Opens the index that the flags name, and closes it however `act` ends. At a signal, an `act` that `heedsSignal`
- * is waited for; any other is left behind.
- */
+interface SessionOptions extends OpenOptions {
+  /** At a signal, an `act` that heeds it is waited for; any other is left behind. */
+  heedsSignal?: boolean;
+  /** False for the commands that must work on an index whose upgrade has failed. */
+  upgrades?: boolean;
+}
+
+/** Opens the index that the flags name, and closes it however `act` ends. */
 export async function withCrawldex(
   command: Command,
   act: (session: Session) => Promise<void>,
-  { heedsSignal = false, ...options }: OpenOptions & { heedsSignal?: boolean } = {},
+  { heedsSignal = false, upgrades = true, log = { info: say, warn: say }, ...options }: SessionOptions = {},
 ): Promise<void> {
   const flags = command.optsWithGlobals<CommonFlags>();
   const signal = stopSignal();
-  const { Crawldex } = await import('../app/crawldex.ts');
+  const [{ Crawldex }, { loadConfig }] = await Promise.all([
+    import('../app/crawldex.ts'),
+    import('../../shared/config/config.ts'),
+  ]);
   const { data, index, config } = flags;
-  const crawldex = await Crawldex.open({ data, index, config, log: { info: say, warn: say }, ...options });
+  const crawldex = await Crawldex.openWith(await loadConfig({ data, index, config, ...options }), log);
   try {
+    if (upgrades) await crawldex.upgrade({ signal, onProgress: progressLine(undefined, log) });
     signal.throwIfAborted();
     const stopped = new Promise<never>((_, reject) =>
       signal.addEventListener('abort', () => heedsSignal || reject(signal.reason)),

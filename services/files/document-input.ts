@@ -62,6 +62,8 @@ function setProperty(document: DocumentInput, key: string, value: unknown): bool
       return set(key, toDate(value));
     case 'type':
       return set(key, typeof value === 'string' && TYPES.has(value) ? value : undefined);
+    case 'isList':
+      return set(key, value === true || undefined);
     case 'sections':
       return set(key, Array.isArray(value) && value.every(isSection) ? toSections(value) : undefined);
     case 'headings':

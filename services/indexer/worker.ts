@@ -19,7 +19,11 @@ export async function startIndexer(
     new IndexWriter(await catalog.storeOf(generation));
   const liveGenerations = async (): Promise<string[]> => {
     const generations = await catalog.read();
-    return [generations?.serving, generations?.building].filter((generation) => generation !== undefined);
+    const live: string[] = [];
+    for (const generation of [generations?.serving, generations?.building]) {
+      if (generation && !(await catalog.isOutdated(generation))) live.push(generation);
+    }
+    return live;
   };
   const liveWriters = async (): Promise<IndexWriter[]> => Promise.all((await liveGenerations()).map(writerOf));
   let mayMerge = true;
@@ -30,7 +34,7 @@ export async function startIndexer(
       if (!segments) return batches.restart(entry);
       await ledger.complete(entry, await (await writerOf(entry.generation)).commit(segments));
       mayMerge = true;
-    } else await ledger.complete(entry);
+    } else await ledger.discard(entry);
     await batches.deleteWork(entry);
   });
   const merging = queues.activity.poll(signal, MERGE_POLL_MS, async () => {

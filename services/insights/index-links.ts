@@ -64,7 +64,7 @@ export async function refreshLinksIfDue(
   const key = `${controlPrefix(catalog.index)}links-of`;
   const [generation, changedThen, computedAt = 0] = (await redis.get(key))?.split(' ') ?? [];
   const changes = generation === serving ? Math.abs(changed - Number(changedThen)) : Number.POSITIVE_INFINITY;
-  if (!serving || !changes) return;
+  if (!serving || !changes || (await catalog.isOutdated(serving))) return;
   const reader = await catalog.readerOf(serving);
   const isRecent = Date.now() - Number(computedAt) < MAX_STALE_MS;
   if (isRecent && changes < MIN_CHANGED_SHARE * (await reader.countRecords())) return;

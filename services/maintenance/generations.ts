@@ -45,7 +45,8 @@ export async function startRebuild(stores: MaintenanceStores, config: Config): P
   const stored = await catalog.settingsOf(building ?? serving);
   const settings = wantedSettings(config, stored);
   await checkSettings(settings);
-  if (!building || settingsMismatch(config, stored)) return catalog.startBuilding(settings);
+  const canGoOn = building && !(await catalog.isOutdated(building)) && !settingsMismatch(config, stored);
+  if (!canGoOn) return catalog.startBuilding(settings);
   for (const entry of await batches.ledger.all()) {
     if (entry.failure && entry.generation === building) await batches.restart(entry);
   }
@@ -58,8 +59,7 @@ export function waitForRebuild(stores: MaintenanceStores, generation: string, op
     await advanceRebuild(stores);
     const entries = (await stores.batches.ledger.all()).filter((entry) => entry.generation === generation);
     if (entries.length && entries.every(({ failure }) => failure)) {
-      const advice =
-        'The old index still answers. "crawldex verify" says what to mend, and the same command then goes on';
+      const advice = 'The old index is kept. "crawldex verify" says what to mend, and the same command then goes on';
       throw new CrawldexError(`The batch ${entries[0].batch} could not be indexed: ${entries[0].failure}. ${advice}`);
     }
     const { serving, building } = (await stores.catalog.read()) ?? {};
@@ -109,7 +109,7 @@ export async function dropRetired(stores: MaintenanceStores, graceMs: number): P
   const { catalog, batches } = stores;
   for (const generation of await catalog.retiredBefore(Date.now() - graceMs)) {
     const entries = (await batches.ledger.all()).filter((entry) => entry.generation === generation);
-    for (const entry of entries.filter(({ failure }) => failure)) await batches.ledger.complete(entry);
+    for (const entry of entries.filter(({ failure }) => failure)) await batches.ledger.discard(entry);
     if (entries.some(({ failure }) => !failure)) continue;
     await (await catalog.storeOf(generation)).drop();
     await batches.ledger.forgetGeneration(generation);

@@ -21,15 +21,15 @@ export interface Verification {
   damage: Damage[];
 }
 
-/** Reads every raw record and every block of the index, and holds the two against each other. */
+/** Reads every raw record and every block of the index, and holds the two against each other. An outdated index has no reader. */
 export async function verifyStores(
   { catalog, frontier, batches: store }: MaintenanceStores,
-  reader: IndexReader,
+  reader: IndexReader | undefined,
 ): Promise<Verification> {
   const { ledger, objects, deadLetters } = store;
   const generations = await catalog.read();
-  const damage: Damage[] = (await reader.verify()).map((problem) => ({ problem, remedy: REINDEX }));
-  const isReadable = !damage.length;
+  const damage: Damage[] = ((await reader?.verify()) ?? []).map((problem) => ({ problem, remedy: REINDEX }));
+  const isReadable = reader && !damage.length;
   if (generations ? generations.lost : await catalog.findStored()) {
     damage.push({
       problem: `Redis does not have the index "${catalog.index}", though its pages are stored`,

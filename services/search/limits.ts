@@ -13,3 +13,6 @@ export const SEARCH_LIMITS = {
 
 /** A prefix stands for at most so many terms: those in the most documents. */
 export const PREFIX_EXPANSIONS = 4_096;
+
+/** A search over HTTP that takes longer is refused. It gives way to other requests every few milliseconds meanwhile. */
+export const REQUEST_TIMEOUT_MS = 10_000;

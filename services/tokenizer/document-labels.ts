@@ -19,7 +19,7 @@ const QUALIFIER = /::|[.#\\]|->/;
 const MAIN_HEADING_OFFSET = 100;
 
 /** All that a visitor may call a page or one of its sections. Those of one kind come in order of position. */
-export function labelsOf({ title, sections, kind }: Document): Label[] {
+export function labelsOf({ title, sections, isList }: Document): Label[] {
   const labels: Label[] = [];
   const add = (text: string, kind: LabelKind, position: number): void => {
     if (text !== '' && text.length <= MAX_LABEL_CHARS) labels.push({ text, kind, position });
@@ -35,7 +35,7 @@ export function labelsOf({ title, sections, kind }: Document): Label[] {
     const isMain = section === main;
     if (isMain) addTitle(section.title);
     // The headings of a list are the titles of other pages.
-    else if (kind === 'list') continue;
+    else if (isList) continue;
     else if (section.level >= DEFINITION_LEVEL && section.anchor === null) add(section.title, 'shortName', at + 1);
     else if (!section.name) add(withoutNumber(section.title), 'heading', at + 1);
     if (!section.name) continue;

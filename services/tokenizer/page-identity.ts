@@ -41,7 +41,7 @@ export function identityOf(document: Document, url: URL | null): PageIdentity | 
 
   const headings = document.sections.filter(({ title, level }) => title !== '' && level < DEFINITION_LEVEL);
   const main = headings.find(({ level }) => level === 1) ?? headings[0];
-  if (document.kind === 'list' || ARCHIVE.test(url.pathname)) {
+  if (document.isList || ARCHIVE.test(url.pathname)) {
     const listed = headings.slice(0, MAX_LISTED).map(({ title }) => hashHeading(url, title));
     if (listed.length > 0) variant.listed = listed;
   }

@@ -12,6 +12,7 @@ export function startTokenizer(
   signal: AbortSignal,
 ): Promise<StageWorker> {
   return batches.work('tokenize', { concurrency: pool.size + 1, log, signal }, async (entry) => {
+    if (await catalog.isOutdated(entry.generation)) return batches.ledger.discard(entry);
     const text = await batches.readWork(entry, 'text');
     if (!text) return batches.restart(entry);
     const { analysis, shards } = await catalog.settingsOf(entry.generation);

@@ -5,9 +5,6 @@ import { baseLanguage } from './languages/language-code.ts';
 import type { AnalysisSettings } from './settings.ts';
 import type { Analyzer, QueryWord } from './types.ts';
 
-/** Goes up whenever the same text and settings can give other tokens, so that an older index asks for `reindex`. */
-export const ANALYSIS_VERSION = 1;
-
 export function createAnalyzer(settings: AnalysisSettings = {}): Analyzer {
   const analyzers = new FieldAnalyzers(settings);
   const byField = {

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { ANALYSIS_VERSION } from '../analysis/analyzer.ts';
 import { analysisSettingsSchema } from '../analysis/check-settings.ts';
 import { parseWith } from '../config/parse-with.ts';
 import { refuseNewerFormat, UsageError } from '../errors/errors.ts';
@@ -9,6 +8,8 @@ import type { ClassSums } from './naive-bayes.ts';
 
 const KIND = 'crawldex-classifier';
 const FORMAT = 1;
+/** Goes up only if analysis changes so many terms that a trained model would no longer know them. */
+const ANALYSIS_VERSION = 1;
 const WHAT = 'The classifier model';
 
 const settingsSchema = z.object({

@@ -1,9 +1,10 @@
 // What the tokenizer hands the indexer: for each shard touched, its changes and the pages to write, ready made.
 import { CrawldexError, refuseNewerFormat } from '../errors/errors.ts';
+import { INDEX_FORMAT } from '../messages/index-format.ts';
 import { ByteReader, ByteWriter } from './bytes.ts';
 import type { SegmentSizes } from './manifest.ts';
 import { packJson, unpackJson } from './packed-text.ts';
-import { appendChecksum, INDEX_FORMAT, type StoredPage, tryStripChecksum } from './pages.ts';
+import { appendChecksum, type StoredPage, tryStripChecksum } from './pages.ts';
 
 export interface ShardBatch {
   shard: number;

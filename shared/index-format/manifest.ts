@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { CrawldexError, refuseNewerFormat } from '../errors/errors.ts';
+import { INDEX_FORMAT } from '../messages/index-format.ts';
 import type { Guard, IndexStore, Write } from './index-store.ts';
 import { packJson, unpackJson } from './packed-text.ts';
-import { appendChecksum, INDEX_FORMAT, stripChecksum } from './pages.ts';
+import { appendChecksum, stripChecksum } from './pages.ts';
 
 /** What is known of a segment once it is built. */
 export interface SegmentSizes {

@@ -2,8 +2,6 @@
 import { crc32 } from 'node:zlib';
 import { CrawldexError } from '../errors/errors.ts';
 
-export const INDEX_FORMAT = 1;
-
 const CHECKSUM_BYTES = 4;
 /** With its checksum and Redis's string header, a full page just fits an allocation of 16 KB. */
 export const PAGE_BYTES = 16_368;

@@ -16,7 +16,7 @@ const UNPACKED_RATIO = 8;
 const header = new ByteWriter();
 
 type SummaryRow = [string, string | null | 0, string, string, string, string | null, Document['fields']];
-type DetailsRow = [otherText: string, description: string, kind?: Document['kind']];
+type DetailsRow = [otherText: string, description: string, isList?: true];
 /** A list for each property, since like values deflate better together. Offsets and positions are gaps. */
 type SectionColumns = [
   offsets: number[],
@@ -30,12 +30,12 @@ type SectionColumns = [
 
 /** `cuts` has the places where a passage may start: the gaps in position and in offset, in turn, as varints. */
 export function encodeDocument(document: Document, sections: readonly IndexedSection[], cuts: Uint8Array): Uint8Array {
-  const { id, url, title, lang, type, date, fields, text, otherText, description, kind } = document;
+  const { id, url, title, lang, type, date, fields, text, otherText, description, isList } = document;
   const parts = [
     packJson([id, url === id ? 0 : url, title, lang, type, date, fields] satisfies SummaryRow),
     cuts,
     encodeSections(sections),
-    packJson((kind ? [otherText, description, kind] : [otherText, description]) satisfies DetailsRow),
+    packJson((isList ? [otherText, description, isList] : [otherText, description]) satisfies DetailsRow),
   ];
   for (let at = 0; at < text.length; at += CHUNK_LENGTH) parts.push(packText(text.slice(at, at + CHUNK_LENGTH)));
   header.length = 0;
@@ -101,10 +101,23 @@ export function decodeDocument(bytes: Uint8Array): Document {
   const { starts } = readHeader(bytes);
   const parts = starts.slice(1).map((end, part) => bytes.subarray(starts[part], end));
   const { id, url, title, lang, type, date, fields } = decodeSummary(parts[SUMMARY]);
-  const [otherText, description, kind] = unpackJson<DetailsRow>(parts[DETAILS]);
+  const [otherText, description, isList] = unpackJson<DetailsRow>(parts[DETAILS]);
   const text = parts.slice(FIRST_CHUNK).map(unpackText).join('');
   const outline = outlineOf(decodeSections(parts[SECTIONS]).map(({ position, bodyPosition, ...section }) => section));
-  return { id, url, title, lang, text, otherText, ...outline, description, date, type, ...(kind && { kind }), fields };
+  return {
+    id,
+    url,
+    title,
+    lang,
+    text,
+    otherText,
+    ...outline,
+    description,
+    date,
+    type,
+    ...(isList && { isList }),
+    fields,
+  };
 }
 
 /** Reads the parts of one stored document as they are needed, and keeps them in the cache under `name`. */

@@ -44,8 +44,8 @@ export interface Document {
   date: string | null;
   /** What it was read from: `html`, `pdf`, `text`, `markdown`, or `record` for JSON and lines. */
   type: string;
-  /** `list` for a page that is mostly entries for other pages, as a blog's front page is. */
-  kind?: 'list';
+  /** Set for a page that is mostly entries for other pages, as a blog's front page is. */
+  isList?: true;
   fields: Record<string, JsonValue>;
 }
 

@@ -3,6 +3,7 @@ import type { SiteRule } from '../config/site-rules.ts';
 import { CrawldexError, refuseNewerFormat } from '../errors/errors.ts';
 import { IndexReader } from '../index-format/index-reader.ts';
 import { type IndexStore, openIndexStore } from '../index-format/index-store.ts';
+import { INDEX_FORMAT } from '../messages/index-format.ts';
 import { parseJsonObject } from '../objects/json-object.ts';
 import type { ObjectStore } from '../objects/object-store.ts';
 import type { RedisClient } from '../redis/client.ts';
@@ -11,16 +12,16 @@ import { controlPrefix, namespaceOf, newObjectName, objectNameOf } from './names
 
 /** Of the keys in Redis, all but the index's own, which name theirs. */
 const CATALOG_FORMAT = 1;
-const SETTINGS_FORMAT = 1;
 const CHORE_CACHE_BYTES = 32 * 2 ** 20;
 const LOCK_MS = 10_000;
 
 /** All that decides what the index makes of a raw record. */
 export interface IndexSettings {
+  /** The `INDEX_FORMAT` of the crawldex that made it. */
+  format: number;
   shards: number;
   sites: SiteRule[];
   analysis: AnalysisSettings;
-  analysisVersion: number;
   /** The text of a model file. */
   classifier: string | null;
 }
@@ -84,9 +85,19 @@ export class Catalog {
         `Redis has the index "${this.index}", but ${this.#objects.name} has no ${key}: ${advice}`,
       );
     }
-    const { format, ...settings } = parseJsonObject<IndexSettings>(key, bytes, SETTINGS_FORMAT);
+    const settings = parseJsonObject<IndexSettings>(key, bytes, INDEX_FORMAT);
     this.#settings.set(generation, settings);
     return settings;
+  }
+
+  /** Whether an older crawldex made a generation. This one neither reads it nor adds to it. */
+  async isOutdated(generation: string): Promise<boolean> {
+    return (await this.settingsOf(generation)).format < INDEX_FORMAT;
+  }
+
+  async needsUpgrade(): Promise<boolean> {
+    const generations = await this.read();
+    return generations !== undefined && this.isOutdated(generations.serving);
   }
 
   /** The keys of one generation of the index. */
@@ -161,8 +172,7 @@ export class Catalog {
 
   async #store(settings: IndexSettings): Promise<string> {
     const generation = newObjectName();
-    const json = JSON.stringify({ format: SETTINGS_FORMAT, ...settings });
-    await this.#objects.put(this.#keyOf(generation), Buffer.from(json), { durable: true });
+    await this.#objects.put(this.#keyOf(generation), Buffer.from(JSON.stringify(settings)), { durable: true });
     return generation;
   }
 

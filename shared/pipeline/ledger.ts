@@ -1,4 +1,5 @@
 import type { CommitCounts } from '../messages/change.ts';
+import { INDEX_FORMAT } from '../messages/index-format.ts';
 import type { QueueName } from '../messages/reports.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { scanHash } from '../redis/scan.ts';
@@ -136,7 +137,7 @@ export class Ledger {
     passed = 0,
   ): Promise<void> {
     const { records, runs, importId, isReplay, queue, failure } = { ...entry, ...changes };
-    const rest = JSON.stringify({ records, runs, importId, isReplay, queue, failure });
+    const rest = JSON.stringify({ records, runs, importId, isReplay, queue, failure, format: INDEX_FORMAT });
     await advance(this.#redis, this.#prefix, ['ledger', 'counters'], entry.name, rest, entry.queue, passed);
   }
 
@@ -166,6 +167,11 @@ export class Ledger {
       deleted,
       importId,
     );
+  }
+
+  /** Ends an entry, and leaves its batch uncommitted. */
+  async discard({ name }: LedgerEntry): Promise<void> {
+    await this.#redis.hdel(`${this.#prefix}ledger`, name);
   }
 
   /** What the batches of an import did to the index. */
@@ -217,7 +223,9 @@ export class Ledger {
 
 function entryOf(name: string, json: string): LedgerEntry {
   const [generation, batch, mark] = name.split('.');
-  const stored = JSON.parse(json);
+  const { format, ...stored } = JSON.parse(json);
+  // The workers of an older crawldex fail every batch of a newer generation, which says nothing about the batch.
+  if (format !== INDEX_FORMAT) stored.failure = undefined;
   // In format 1, a replay is an entry with no run.
   return { name, generation, batch, follow: mark === 'new', isReplay: !stored.runs.length, ...stored };
 }

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { Job, Queue, Worker } from 'bullmq';
 import { messageOf, TransientError } from '../errors/errors.ts';
+import { INDEX_FORMAT } from '../messages/index-format.ts';
 import { QUEUE_NAMES, type QueueName } from '../messages/reports.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { RedisAwayError } from '../redis/errors.ts';
@@ -73,7 +74,7 @@ export class Queues {
       // Its own check would go on while the index is idle.
       skipStalledCheck: true,
       connection: this.#redis,
-      prefix: this.#prefix,
+      prefix: this.#prefixOf(name),
       concurrency,
       lockDuration: LOCK_MS,
       stalledInterval: LOCK_MS / 4,
@@ -119,11 +120,16 @@ export class Queues {
     await Promise.all([this.activity.note(), (await this.get(name)).addBulk(jobs.map((data) => ({ name, data })))]);
   }
 
+  /** Each format has its own queues of batches, so that the workers of an older crawldex take none of their jobs. */
+  #prefixOf(name: QueueName): string {
+    return name === 'fetch' ? this.#prefix : `${this.#prefix}:${INDEX_FORMAT}`;
+  }
+
   async #open(name: QueueName): Promise<Queue<JobData>> {
     const { Queue } = loadBullmq();
     const queue = new Queue<JobData>(name, {
       connection: this.#redis,
-      prefix: this.#prefix,
+      prefix: this.#prefixOf(name),
       defaultJobOptions: { removeOnComplete: 20, removeOnFail: 100 },
       streams: { events: { maxLen: 100 } },
     });

@@ -53,29 +53,37 @@ export function defineReindex(program: Command): void {
     .command('reindex')
     .description('rebuild the index from the stored pages, with the present settings');
   command.action(() =>
-    withCrawldex(command, async ({ crawldex, flags, signal }) => {
-      const result = await crawldex.reindex({ signal, onProgress: progressLine() });
-      if (flags.json) return printJson(result);
-      await print(
-        `Rebuilt the index in ${result.seconds.toFixed(1)} s. It has ${count(result.documents, 'document')}.`,
-      );
-    }),
+    withCrawldex(
+      command,
+      async ({ crawldex, flags, signal }) => {
+        const result = await crawldex.reindex({ signal, onProgress: progressLine() });
+        if (flags.json) return printJson(result);
+        await print(
+          `Rebuilt the index in ${result.seconds.toFixed(1)} s. It has ${count(result.documents, 'document')}.`,
+        );
+      },
+      { upgrades: false },
+    ),
   );
 }
 
 export function defineVerify(program: Command): void {
   const command = program.command('verify').description('check the stores for damage, and against each other');
   command.action(() =>
-    withCrawldex(command, async ({ crawldex, flags }) => {
-      const result = await crawldex.verify();
-      const { ok, batches, records, damage } = result;
-      if (flags.json) await printJson(result);
-      else if (ok)
-        await print(
-          `No damage in the index, or in ${count(records, 'record')} of ${count(batches, 'raw batch', 'raw batches')}.`,
-        );
-      else await print(...damage.flatMap(({ problem, remedy }) => [problem, `  ${remedy}`]));
-      if (!ok) throw new CrawldexError(`Found ${count(damage.length, 'problem')}`);
-    }),
+    withCrawldex(
+      command,
+      async ({ crawldex, flags }) => {
+        const result = await crawldex.verify();
+        const { ok, batches, records, damage } = result;
+        if (flags.json) await printJson(result);
+        else if (ok)
+          await print(
+            `No damage in the index, or in ${count(records, 'record')} of ${count(batches, 'raw batch', 'raw batches')}.`,
+          );
+        else await print(...damage.flatMap(({ problem, remedy }) => [problem, `  ${remedy}`]));
+        if (!ok) throw new CrawldexError(`Found ${count(damage.length, 'problem')}`);
+      },
+      { upgrades: false },
+    ),
   );
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { found, needsRedis } from '../../../shared/web/http-error.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
+import { REQUEST_TIMEOUT_MS } from '../limits.ts';
 import type { SearchResult } from '../types.ts';
 import {
   documentAnswer,
@@ -69,7 +70,7 @@ function search(index: Searchable, request: z.infer<typeof searchRequest>): Prom
   const facets = request.facets?.flatMap((names) => names.split(',')).filter(Boolean);
   const filters = request.filter && groupFilters(request.filter);
   const options = { match, rank, sort, limit, offset, after, snippets, explain, plain, typing, facets, filters };
-  return index.search(q, options);
+  return index.search(q, { ...options, timeoutMs: REQUEST_TIMEOUT_MS });
 }
 
 function groupFilters(filters: string[]): Record<string, string[]> {

@@ -87,6 +87,7 @@ export const documentAnswer = z.object({
   ...classified,
   text: z.string(),
   otherText: z.string(),
+  isList: z.literal(true).optional().describe('Set for a page that is mostly entries for other pages'),
   sections: z.array(
     z.object({
       offset: z.int(),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { pathWith } from '../../../shared/web/html.ts';
+import { REQUEST_TIMEOUT_MS } from '../limits.ts';
 import { type SearchOptions, SORT_ORDERS } from '../types.ts';
 import { MAX_OFFSET, queryText } from './api-schemas.ts';
 
@@ -34,5 +35,13 @@ export function filtersOf(state: PageState): Record<string, string> {
 
 export function optionsOf(state: PageState): SearchOptions & { offset: number } {
   const offset = (state.page - 1) * HITS_PER_PAGE;
-  return { limit: HITS_PER_PAGE, offset, sort: state.sort, facets: FACETS, filters: filtersOf(state), typing: true };
+  return {
+    limit: HITS_PER_PAGE,
+    offset,
+    sort: state.sort,
+    facets: FACETS,
+    filters: filtersOf(state),
+    typing: true,
+    timeoutMs: REQUEST_TIMEOUT_MS,
+  };
 }

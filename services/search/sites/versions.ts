@@ -20,7 +20,7 @@ export function foldVersions(
   const byPath = new Map<number, number[]>();
   for (const doc of variants) if (canGiveWay(sites, doc)) byPath.set(sites.pathHash(doc), []);
   if (byPath.size === 0) return;
-  matches.forEach((doc) => byPath.get(sites.pathHash(doc))?.push(doc));
+  matches.forEach((doc) => void byPath.get(sites.pathHash(doc))?.push(doc));
   const words = new Set(text.toLowerCase().match(QUERY_WORD)?.map(bare));
   for (const docs of byPath.values()) {
     if (docs.length < 2) continue;

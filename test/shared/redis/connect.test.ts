@@ -198,7 +198,7 @@ describe.skipIf(noProgram)('an error', () => {
 
     let errors = 0;
     worker.on('error', () => errors++);
-    await client.set('test:{queues}:clean:stalled', 'not a set');
+    await client.set(worker.toKey('stalled'), 'not a set');
     await waitUntil(() => errors > 1, 'the same error twice');
     await Promise.all([worker.close(), queues.close()]);
     expect(lines).toEqual([expect.stringMatching(/^The clean queue failed. .*WRONGTYPE/)]);

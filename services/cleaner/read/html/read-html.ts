@@ -85,7 +85,7 @@ export function readHtml(bytes: Buffer, isXml: boolean): ParsedPage {
       description,
       date,
       type: 'html',
-      ...(isList && { kind: 'list' }),
+      ...(isList && { isList }),
       fields: {},
     },
     ...metadata.links.list(metadata.base),

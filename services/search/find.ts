@@ -2,6 +2,7 @@ import { loadQuery, type SearchContext } from './context.ts';
 import type { DocSet } from './match/doc-set.ts';
 import { facetDocs } from './match/filters.ts';
 import type { SearchSettings } from './options.ts';
+import { MAX_KEYWORDS } from './query/plan.ts';
 import type { LoadedQuery, WordsNeeded } from './rank/loaded-query.ts';
 import { type FoldedLists, foldMatches } from './sites/fold-matches.ts';
 import { correctQuery } from './spelling/correct-query.ts';
@@ -26,9 +27,11 @@ export async function find(context: SearchContext, text: string, settings: Searc
   if (match !== 'auto') return attempt(typed, match, null);
 
   // Pages that lack a word are welcome only where the ranking puts the weak ones last.
-  const first = rank === 'bm25' && sort === 'relevance' ? 'most' : 'content';
+  const isRanked = rank === 'bm25' && sort === 'relevance';
   const widen = async (query: LoadedQuery, corrected: string | null): Promise<Found | undefined> => {
-    for (const needed of [first, 'some'] as const) {
+    const isProse = query.plan.content.length > MAX_KEYWORDS;
+    const steps: WordsNeeded[] = isRanked && isProse ? ['some'] : [isRanked ? 'two' : 'content', 'some'];
+    for (const needed of steps) {
       const found = attempt(query, needed, corrected);
       if (found.matches.isEmpty) continue;
       found.folded = await foldMatches(query, corrected ?? text, found.matches, context.analyzer);

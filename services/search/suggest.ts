@@ -7,7 +7,7 @@ import type { PlannedWord } from './query/plan.ts';
 import { ALL_FIELDS } from './query/plan.ts';
 import { Bm25Scorer } from './rank/bm25-scorer.ts';
 import { collectHits } from './rank/collect.ts';
-import { correctWord } from './spelling/correct-word.ts';
+import { correctionsOf } from './spelling/correct-word.ts';
 import { switchLayout } from './spelling/keyboard.ts';
 
 /** Also how many of a word's most frequent completions are tried with the words before it. */
@@ -37,7 +37,7 @@ const completions: Completer = async (index, prefix) => {
 };
 
 const corrections: Completer = async (index, word) => {
-  const correction = await correctWord(index, word);
+  const [correction] = await correctionsOf(index, word);
   return correction ? [correction.text] : [];
 };
 

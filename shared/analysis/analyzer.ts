@@ -1,5 +1,5 @@
 import { FieldAnalyzers } from './field-analyzers.ts';
-import { isCommonWord } from './languages/common-words.ts';
+import { everydayRank, isCommonWord } from './languages/common-words.ts';
 import { functionWordsOf } from './languages/function-words.ts';
 import { baseLanguage } from './languages/language-code.ts';
 import type { AnalysisSettings } from './settings.ts';
@@ -23,6 +23,7 @@ export function createAnalyzer(settings: AnalysisSettings = {}): Analyzer {
     },
     fold: (text) => byField.text.fold(text),
     isFunctionWord: (form, lang) => functionWordsOf(baseLanguage(lang)).has(form),
+    everydayRank,
     isCommonWord,
     trimCache: () => analyzers.trimCache(),
   };

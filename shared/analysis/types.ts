@@ -62,6 +62,8 @@ export interface Analyzer {
   fold(text: string): string;
   /** Whether a folded word is a function word of a language, such as "the". */
   isFunctionWord(form: string, lang: string): boolean;
+  /** A word's place among the most frequent words of these languages, from 0. It is infinite for any other word. */
+  everydayRank(word: string, langs: readonly string[]): number;
   /** Whether a word is an everyday word of one of these languages, and so no typo even if no document has it. */
   isCommonWord(word: string, langs: readonly string[]): boolean;
   /** Forgets all terms if there are many, and ids start again. Call it between batches. */

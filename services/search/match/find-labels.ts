@@ -42,7 +42,7 @@ export interface FoundLabel extends Span {
 /** A longer query is prose, and is looked up only as a whole. */
 const MAX_SPLIT_WORDS = 16;
 /** A span with less of the query's weight is not looked up. */
-export const SPANS = { minShare: 0.5 };
+const MIN_SPAN_SHARE = 0.5;
 /** Of the labels that start as the query does, the shortest count. */
 const MAX_COMPLETIONS = 128;
 
@@ -83,7 +83,7 @@ function spansOf(text: string, words: WeighedWord[]): Span[] {
   for (let from = 0; from < (isSplit ? words.length : 1); from++) {
     for (let to = words.length; to > (isSplit ? from : words.length - 1); to--) {
       const weight = weightOf(from, to);
-      if (weight < SPANS.minShare * total) break;
+      if (weight < MIN_SPAN_SHARE * total) break;
       const [{ start }, { end, isOpen }] = [words[from], words[to - 1]];
       if (end - start > MAX_LABEL_CHARS) continue;
       spans.push({ text: text.slice(start, end), start, weight, share: weight / total, isOpen });

@@ -15,6 +15,8 @@ import {
 import type { Synonyms } from './synonyms.ts';
 
 export const ALL_FIELDS = (1 << FIELDS.length) - 1;
+/** A query with more words is prose: a question or a description, and no list of keywords. */
+export const MAX_KEYWORDS = 4;
 
 /** A word, prefix or phrase to look up. */
 export interface Target {
@@ -42,6 +44,8 @@ export interface PlannedWord {
   target: Target;
   hints: Target[];
   common: boolean;
+  /** In prose, its place among the language's most frequent words. Infinite for a rare word, and for any keyword. */
+  everydayRank: number;
   isPrefix: boolean;
   /** Where it stands in the query's text. */
   start: number;
@@ -88,6 +92,9 @@ export function planQuery(syntax: SyntaxNode, options: PlanOptions): Plan {
     return [clause];
   });
   const { targets, filters, words, shown } = planner;
+  for (const word of words.length > MAX_KEYWORDS ? words : []) {
+    word.everydayRank = options.analyzer.everydayRank(word.target.text, options.langs);
+  }
   const content = words.filter(({ common }) => !common);
   const asked = (content.length > 0 ? content : words)
     .map(({ target }) => target)
@@ -198,6 +205,7 @@ class Planner {
       target,
       hints,
       common: word.common && ending !== 'prefix',
+      everydayRank: Number.POSITIVE_INFINITY,
       isPrefix: ending !== 'whole',
       start,
       end: node.start + word.end,

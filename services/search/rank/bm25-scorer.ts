@@ -3,7 +3,7 @@ import type { Counts } from '../match/counts.ts';
 import type { DocSet } from '../match/doc-set.ts';
 import type { Target } from '../query/plan.ts';
 import type { ScorePart } from '../types.ts';
-import { BM25, exactShare, fieldNorms, saturate, weighCount, weightOfCommon } from './bm25.ts';
+import { BM25, exactShare, fieldNorms, saturate, weighCount } from './bm25.ts';
 import type { LoadedQuery } from './loaded-query.ts';
 import { Nearness } from './nearness.ts';
 import { countPattern, type ScoredTarget } from './scored-target.ts';
@@ -25,12 +25,11 @@ export class Bm25Scorer implements Scorer {
   constructor(query: LoadedQuery) {
     this.#query = query;
     const { words } = query.plan;
-    const commonWeight = weightOfCommon(words);
     const factors = new Map<Target, number>();
     const seen = new Set<Target>();
     const add = (target: Target, factor: number): unknown => factors.set(target, (factors.get(target) ?? 0) + factor);
-    for (const { target, hints, common } of words) {
-      const factor = (common ? commonWeight : 1) * (seen.has(target) ? BM25.repeat : 1);
+    for (const [at, { target, hints }] of words.entries()) {
+      const factor = query.weights[at] * (seen.has(target) ? BM25.repeat : 1);
       seen.add(target);
       add(target, factor);
       for (const hint of hints) add(hint, (factor * BM25.hints) / hints.length);

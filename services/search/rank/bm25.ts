@@ -18,6 +18,8 @@ export const BM25 = {
   exactWhileTyping: 0.4,
   /** What a function word counts for in a query that has other words. */
   common: 0.05,
+  /** In prose, the language's most frequent words count for less, up to this place in its list. */
+  everydayWords: 3000,
   /** What a word counts for each time that the query has it again. */
   repeat: 0.5,
   /** What the parts of a word, such as the halves of an identifier, count for together. */
@@ -26,29 +28,35 @@ export const BM25 = {
   nearness: 0.2,
   /** So many of the best hits get the bonus for nearness. It is fixed, so that every page sees the same order. */
   nearnessWindow: 30,
-  needMax: 2,
-  needShare: 0.5,
 };
 
 /** What a document earns if the query is one of its labels, as a share of the most that those words can earn in BM25. */
 export const LABELS = {
   kinds: { title: 1, titlePart: 0.8, name: 0.7, heading: 0.6, shortName: 0.4 },
   fits: { exact: 1, stems: 0.7, completed: 0.7, continued: 0.3 },
+  /** In place of the fit, for a label that is the whole query as written. It lifts a heading over a title that only comes near. */
+  wholeQuery: 2,
   /** A label that is a part of the query earns its share of the query's weight, to this power. */
   sharePower: 2,
   /** From this share on, the query names the label: its document is a hit in `auto`, and the link leads to it. */
   leadingShare: 0.75,
-  cutLetters: 5,
-  cutIdf: 3,
-  idfFloor: 0,
+  /** Added to each word's idf, so that a title such as "Copyright" counts though every page has the word. */
+  extraIdf: 1,
 };
 
 export function exactShare({ isOpen }: { isOpen: boolean }): number {
   return isOpen ? BM25.exactWhileTyping : BM25.exact;
 }
 
-export function weightOfCommon(words: readonly { common: boolean }[]): number {
-  return words.every((word) => word.common) ? 1 : BM25.common;
+/**
+ * What each of a query's words counts for. A manual seldom has "someone" or "just", so their idf is high, yet in a
+ * question they say little.
+ */
+export function weighWords(words: readonly { common: boolean; everydayRank: number }[]): number[] {
+  if (words.every(({ common }) => common)) return words.map(() => 1);
+  return words.map(({ common, everydayRank }) =>
+    common ? BM25.common : Math.min(1, Math.log(everydayRank + 2) / Math.log(BM25.everydayWords)),
+  );
 }
 
 export function idf(documentCount: number, df: number): number {

@@ -27,6 +27,8 @@ export class LabelScores {
   readonly docs: WeightedDocs;
   /** Whether the whole query is some document's label, as it is written. */
   readonly isNamed: boolean;
+  /** Whether it is one in any form of its words. */
+  readonly isCovered: boolean;
   readonly #matches: Map<number, LabelMatch>;
 
   static of(
@@ -44,13 +46,11 @@ export class LabelScores {
 
   private constructor(view: IndexView, matches: Map<number, LabelMatch>) {
     const set = view.emptySet();
-    let isNamed = false;
-    for (const [doc, { label }] of matches) {
-      set.add(doc);
-      isNamed ||= label.fit === 'exact' && label.share === 1;
-    }
+    for (const doc of matches.keys()) set.add(doc);
+    const labels = Array.from(matches.values(), ({ label }) => label);
     this.#matches = matches;
-    this.isNamed = isNamed;
+    this.isNamed = labels.some(isWholeQuery);
+    this.isCovered = labels.some(({ share }) => share === 1);
     this.docs = new WeightedDocs(set, (doc) => (matches.get(doc) as LabelMatch).score);
   }
 
@@ -90,6 +90,10 @@ export class LabelScores {
   }
 }
 
+function isWholeQuery({ fit, share }: FoundLabel): boolean {
+  return fit === 'exact' && share === 1;
+}
+
 async function bestMatches({ view, budget }: BudgetedView, labels: FoundLabel[]): Promise<Map<number, LabelMatch>> {
   const { documentCount, segments } = view.snapshot;
   const best = new Map<number, LabelMatch>();
@@ -110,7 +114,8 @@ async function bestMatches({ view, budget }: BudgetedView, labels: FoundLabel[])
         }
       }
     }
-    const worth = (BM25.k1 + 1) * label.weight * label.share ** LABELS.sharePower * LABELS.fits[label.fit];
+    const fit = isWholeQuery(label) ? LABELS.wholeQuery : LABELS.fits[label.fit];
+    const worth = (BM25.k1 + 1) * label.weight * label.share ** LABELS.sharePower * fit;
     for (const { doc, field, list, index } of found) {
       const kind = LABEL_KINDS[field];
       // A heading that every page has, such as "Description", names none of them.

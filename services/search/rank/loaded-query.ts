@@ -7,24 +7,28 @@ import type { WeighedWord } from '../match/find-labels.ts';
 import type { FilterNode } from '../query/parse.ts';
 import { ALL_FIELDS, type Clause, type Plan, type Target } from '../query/plan.ts';
 import type { TimeBudget } from '../time-budget.ts';
-import { BM25, LABELS, weightOfCommon } from './bm25.ts';
+import { BM25, LABELS, weighWords } from './bm25.ts';
 import { LabelScores } from './label-scores.ts';
 import { type ScoredTarget, scoreTarget } from './scored-target.ts';
 
 /**
  * How many of the words that stand side by side a document needs. `all` and `any` are the match modes. The others pass
- * over function words: `content` needs all that remain, `most` may lack some of three or more, and `some` needs one.
+ * over function words: `content` needs all that remain, `two` needs two of them, and `some` needs one.
  */
-export type WordsNeeded = 'all' | 'content' | 'most' | 'some' | 'any';
+export type WordsNeeded = 'all' | 'content' | 'two' | 'some' | 'any';
 
 /** What loads together is decoded together, with no pause. */
 const TARGETS_AT_ONCE = 8;
+/** A short and rare word after others is often one that was cut short, as in `create ind`. */
+const CUT_WORD = { maxLetters: 5, minIdf: 3 };
 
 /** A plan with all that it needs of the index. */
 export class LoadedQuery implements BudgetedView {
   readonly view: IndexView;
   readonly budget: TimeBudget;
   readonly plan: Plan;
+  /** What each of the plan's words counts for. */
+  readonly weights: number[];
   readonly labels: LabelScores;
   readonly #scored: Map<Target, ScoredTarget>;
   readonly #filters: Map<FilterNode, DocSet>;
@@ -44,7 +48,7 @@ export class LoadedQuery implements BudgetedView {
       while (budget.isDue) await budget.pause();
       filters.set(filter, await filterDocs(view, filter));
     }
-    const labels = await LabelScores.of(index, analyzer, text, weighWords(plan, scored));
+    const labels = await LabelScores.of(index, analyzer, text, labelWordsOf(plan, scored));
     return new LoadedQuery(index, plan, scored, filters, labels);
   }
 
@@ -58,6 +62,7 @@ export class LoadedQuery implements BudgetedView {
     this.view = view;
     this.budget = budget;
     this.plan = plan;
+    this.weights = weighWords(plan.words);
     this.labels = labels;
     this.#scored = scored;
     this.#filters = filters;
@@ -79,12 +84,9 @@ export class LoadedQuery implements BudgetedView {
         false,
       );
     }
-    const set = this.#withAtLeast(
-      needed === 'most'
-        ? Math.min(content.length, Math.max(2, Math.min(BM25.needMax, Math.ceil(content.length * BM25.needShare))))
-        : content.length,
-      content,
-    );
+    const sets = content.map((target) => this.#union([{ kind: 'target', target }], true));
+    const set =
+      needed === 'two' && sets.length > 2 ? this.#inTwoOf(sets) : sets.reduce((all, docs) => all.keepOnly(docs));
     this.labels.addLeads(set);
     return this.#group(constraints, true, set);
   }
@@ -95,17 +97,13 @@ export class LoadedQuery implements BudgetedView {
     return this.plan.content.filter((target) => this.scored(target).docs.weightOf(doc) === 0).map(({ text }) => text);
   }
 
-  #withAtLeast(count: number, targets: Target[]): DocSet {
-    const docsOf = (target: Target): DocSet => this.#union([{ kind: 'target', target }], true);
-    if (count === targets.length) return targets.map(docsOf).reduce((set, docs) => set.keepOnly(docs));
-    // `reached[n]` has the documents with more than n of the targets so far.
-    const reached = Array.from({ length: count }, () => this.view.emptySet());
-    for (const target of targets) {
-      const docs = docsOf(target);
-      for (let n = count - 1; n > 0; n--) reached[n].addCommon(reached[n - 1], docs);
-      reached[0].addAll(docs);
+  #inTwoOf(sets: DocSet[]): DocSet {
+    const [inOne, inTwo] = [this.view.emptySet(), this.view.emptySet()];
+    for (const docs of sets) {
+      inTwo.addCommon(inOne, docs);
+      inOne.addAll(docs);
     }
-    return reached[count - 1];
+    return inTwo;
   }
 
   #docs(clause: Clause, needsAll: boolean): DocSet {
@@ -145,16 +143,15 @@ export class LoadedQuery implements BudgetedView {
 }
 
 /** The words by which a query may name a label. */
-function weighWords({ words }: Plan, scored: Map<Target, ScoredTarget>): WeighedWord[] {
-  const commonWeight = weightOfCommon(words);
+function labelWordsOf({ words }: Plan, scored: Map<Target, ScoredTarget>): WeighedWord[] {
+  const commonWeight = words.every(({ common }) => common) ? 1 : BM25.common;
   return words
     .filter(({ target }) => target.fields === ALL_FIELDS)
     .map(({ target, start, end, common, isPrefix }, at, all) => {
       const { idf } = scored.get(target) as ScoredTarget;
-      // A short and rare word after others is often one that was cut short, as in `create ind`.
       const seemsCut =
-        at > 0 && at === all.length - 1 && !common && end - start <= LABELS.cutLetters && idf >= LABELS.cutIdf;
-      return { start, end, weight: common ? commonWeight * idf : idf + LABELS.idfFloor, isOpen: isPrefix || seemsCut };
+        at > 0 && at === all.length - 1 && !common && end - start <= CUT_WORD.maxLetters && idf >= CUT_WORD.minIdf;
+      return { start, end, weight: common ? commonWeight * idf : idf + LABELS.extraIdf, isOpen: isPrefix || seemsCut };
     });
 }
 

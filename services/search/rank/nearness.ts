@@ -2,15 +2,13 @@ import { FIELD_COUNT } from '../../../shared/index-format/reader-types.ts';
 import type { Matcher } from '../match/matcher.ts';
 import { readHitPositions } from '../match/position-cache.ts';
 import { FIELD_SHIFT, PositionReader, Positions } from '../match/positions.ts';
-import type { PlannedWord } from '../query/plan.ts';
+import { MAX_KEYWORDS, type PlannedWord } from '../query/plan.ts';
 import type { ScorePart } from '../types.ts';
-import { BM25, type FieldNorm, fieldNorms, saturate, weighCount, weightOfCommon } from './bm25.ts';
+import { BM25, type FieldNorm, fieldNorms, saturate, weighCount } from './bm25.ts';
 import type { LoadedQuery } from './loaded-query.ts';
 import { matchersOf, type ScoredTarget } from './scored-target.ts';
 import { type RankedDoc, TopHits } from './top-hits.ts';
 
-/** In a longer query, function words are passed over. In `group by` or `to be or not` they matter. */
-const SHORT_QUERY_WORDS = 4;
 const MAX_WORDS = 32;
 
 /** The positions of two neighbouring words, and how near they are in each field. Nothing waits while they are in use. */
@@ -31,7 +29,8 @@ export class Nearness {
     const { words } = query.plan;
     const known = words.filter((word) => query.scored(word.target).docs.count > 0);
     const content = known.filter((word) => !word.common);
-    const chosen = (words.length > SHORT_QUERY_WORDS && content.length > 0 ? content : known).slice(0, MAX_WORDS);
+    // In prose, function words are passed over. In `group by` or `to be or not` they matter.
+    const chosen = (words.length > MAX_KEYWORDS && content.length > 0 ? content : known).slice(0, MAX_WORDS);
     return chosen.length > 1 ? new Nearness(query, chosen) : undefined;
   }
 
@@ -40,8 +39,7 @@ export class Nearness {
     this.#words = words;
     this.#scored = words.map((word) => query.scored(word.target));
     this.#norms = fieldNorms(query.view.snapshot);
-    const commonWeight = weightOfCommon(query.plan.words);
-    const own = words.map((word, at) => (word.common ? commonWeight : 1) * this.#scored[at].idf);
+    const own = words.map((word, at) => query.weights[query.plan.words.indexOf(word)] * this.#scored[at].idf);
     this.#idfs = own.map((idf, at) => (at === 0 ? 0 : (own[at - 1] + idf) / 2));
   }
 

@@ -20,6 +20,7 @@ export interface ScoredTarget {
   idf: number;
   /** Of the form as typed. */
   typedIdf: number;
+  typedCount: number;
   matcher: Matcher | undefined;
   bytes: number;
 }
@@ -56,7 +57,8 @@ async function computeScores(index: BudgetedView, target: Target): Promise<Score
   const set = counts.docs();
   const rarity = idf(view.snapshot.documentCount, set.count());
   // Half a word may be a rare word by chance, which makes it no better a match.
-  const typedRarity = isOpen ? rarity : idf(view.snapshot.documentCount, typedCounts.docs().count());
+  const typedCount = typedCounts.docs().count();
+  const typedRarity = isOpen ? rarity : idf(view.snapshot.documentCount, typedCount);
   const share = exactShare(target);
 
   if (frequencies.length < view.blockCount * BLOCK_DOCS) {
@@ -77,7 +79,7 @@ async function computeScores(index: BudgetedView, target: Target): Promise<Score
   const postings = lists.reduce((sum, list) => sum + list.length, 0);
   const isKept = view.snapshot.documentCount <= SMALL_INDEX_DOCUMENTS;
   const bytes = docs.bytes + (isKept ? postings * POSTING_BYTES + lists.length * LIST_BYTES : 0);
-  return { docs, idf: rarity, typedIdf: typedRarity, matcher: isKept ? matcher : undefined, bytes };
+  return { docs, idf: rarity, typedIdf: typedRarity, typedCount, matcher: isKept ? matcher : undefined, bytes };
 }
 
 /** Adds the counts, weighted by field and length, of the documents whose bit is set in `among`. */

@@ -1,17 +1,22 @@
+import { labelForm } from '../../../shared/index-format/labels.ts';
 import type { SearchContext } from '../context.ts';
 import { SEARCH_LIMITS } from '../limits.ts';
-import { formsByFrequency } from '../match/forms.ts';
+import { formFrequency, formsByFrequency } from '../match/forms.ts';
 import { plainQuery } from '../query/parse.ts';
-import { type PlannedWord, planQuery } from '../query/plan.ts';
+import { MAX_KEYWORDS, type PlannedWord, planQuery } from '../query/plan.ts';
 import type { LoadedQuery } from '../rank/loaded-query.ts';
 import { scoreTarget } from '../rank/scored-target.ts';
-import { correctWord } from './correct-word.ts';
+import { correctionsOf } from './correct-word.ts';
 import { switchLayout } from './keyboard.ts';
 import { correctSharedTypo } from './shared-typo.ts';
 
 /** A query with more unknown words than this is not misspelled: it is about something else. */
 const MAX_UNKNOWN_WORDS = 8;
 const MIN_PREFIX_LETTERS = 3;
+/** So many corrections of a word are tried as a part of a label. */
+const LABEL_CANDIDATES = 5;
+/** Prose finds enough without them, and a word such as 32GB or ANOVA is seldom a slip for another. */
+const CODE_OR_ACRONYM = /\p{N}|.\p{Lu}/u;
 /** Letters, and the punctuation keys that hold Russian letters. */
 const LETTER_KEY = /[\p{L}`~[\]{};',.<>]/u;
 
@@ -39,6 +44,8 @@ export async function correctQuery(
   const { words } = query.plan;
   // A correction may be longer than what it replaces, and must not carry the query over a limit.
   if (query.labels.isNamed || words.length > SEARCH_LIMITS.queryWords / 2) return undefined;
+  const named = await correctToLabel(context, text, query);
+  if (named) return named;
   const unknown = words.filter((word) => query.scored(word.target).docs.count === 0);
   const edits = unknown.length === 0 || hasHits() ? [] : await correctUnknown(context, text, words, unknown);
   for (const { target, start, end } of words.length <= MAX_UNKNOWN_WORDS ? words : []) {
@@ -50,6 +57,28 @@ export async function correctQuery(
   return corrected.text === text ? undefined : corrected;
 }
 
+/**
+ * The query with its one unseen spelling put right, if that makes it a title, a heading or a name. This tells
+ * "restarting" from "resorting", and catches a typo whose stem is a word by chance.
+ */
+async function correctToLabel(
+  context: SearchContext,
+  text: string,
+  query: LoadedQuery,
+): Promise<CorrectedQuery | undefined> {
+  const { analyzer, view } = context;
+  const { words } = query.plan;
+  const unseen = words.filter(({ target, isPrefix }) => !isPrefix && query.scored(target).typedCount === 0);
+  if (words.length < 2 || unseen.length !== 1 || query.labels.isCovered) return undefined;
+  const [{ target, start, end }] = unseen;
+  if (analyzer.isCommonWord(target.text, view.snapshot.langs)) return undefined;
+  for (const meant of (await correctionsOf(context, analyzer.fold(target.text))).slice(0, LABEL_CANDIDATES)) {
+    const corrected = applyEdits(text, [{ start, end, text: meant.text }]);
+    if (formFrequency(await view.snapshot.termsByForm(labelForm(analyzer, corrected.text))) > 0) return corrected;
+  }
+  return undefined;
+}
+
 /** Tries the other keyboard layout, then the word as a prefix, then another spelling. */
 async function correctUnknown(
   context: SearchContext,
@@ -58,7 +87,9 @@ async function correctUnknown(
   unknown: PlannedWord[],
 ): Promise<Edit[]> {
   const { analyzer, view } = context;
-  const suspects = unknown.filter(({ target }) => !analyzer.isCommonWord(target.text, view.snapshot.langs));
+  const isMeant = (word: string): boolean =>
+    analyzer.isCommonWord(word, view.snapshot.langs) || (words.length > MAX_KEYWORDS && CODE_OR_ACRONYM.test(word));
+  const suspects = unknown.filter(({ target }) => !isMeant(target.text));
   const switched: (Edit | undefined)[] = [];
   for (const word of suspects) switched.push(await switchWord(context, text, word));
   const misspelled = suspects.filter((word, at) => !switched[at] && (!word.isPrefix || word.target.isOpen));
@@ -74,7 +105,7 @@ async function correctUnknown(
     const typed = analyzer.fold(text.slice(start, end));
     const isPrefix = typed.length >= MIN_PREFIX_LETTERS && /\p{L}$/u.test(typed);
     const [completion] = isPrefix ? await formsByFrequency(context, typed) : [];
-    const meant = completion?.form ?? (await correctWord(context, typed))?.text;
+    const meant = completion?.form ?? (await correctionsOf(context, typed))[0]?.text;
     if (meant) edits.push({ start, end, text: meant });
   }
   return edits;

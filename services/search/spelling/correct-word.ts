@@ -23,14 +23,14 @@ export interface Correction {
   df: number;
 }
 
-/** The likeliest word of the index, or two of them, that someone who typed this folded word meant. */
-export async function correctWord(
+/** The words of the index, or pairs of them, that someone who typed this folded word may have meant, the likeliest first. */
+export async function correctionsOf(
   { view, budget }: BudgetedView,
   typed: string,
   maxEdits = editsFor(typed),
-): Promise<Correction | undefined> {
+): Promise<Correction[]> {
   const { snapshot } = view;
-  if (typed.length < MIN_LETTERS || typed.length > MAX_LETTERS || NOT_SPELLED.test(typed)) return undefined;
+  if (typed.length < MIN_LETTERS || typed.length > MAX_LETTERS || NOT_SPELLED.test(typed)) return [];
   const candidates = new Set<string>();
   for (const forms of await Promise.all(snapshot.segments.map((segment) => segment.forms()))) {
     while (budget.isDue) await budget.pause();
@@ -56,7 +56,7 @@ export async function correctWord(
   const weighed = live
     .slice(0, MAX_CANDIDATES)
     .map(({ text, cost, df }) => ({ text, df, cost: cost - FREQUENCY_WORTH * Math.log(df) }));
-  return weighed.sort(byCost)[0];
+  return weighed.sort(byCost);
 }
 
 function editsFor(word: string): number {

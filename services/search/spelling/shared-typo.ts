@@ -2,7 +2,7 @@ import { FIELDS } from '../../../shared/index-format/reader-types.ts';
 import type { SearchContext } from '../context.ts';
 import type { Target } from '../query/plan.ts';
 import { countPattern, type ScoredTarget } from '../rank/scored-target.ts';
-import { correctWord } from './correct-word.ts';
+import { correctionsOf } from './correct-word.ts';
 import { typoCost } from './typo-cost.ts';
 
 /** Shorter words are often one edit from another word. Names with digits or humps are not mistyped prose. */
@@ -27,7 +27,7 @@ export function correctSharedTypo(
   if (!isRare || !PLAIN_WORD.test(target.text) || analyzer.isCommonWord(target.text, langs)) return undefined;
   return view.cached(`typo ${target.key}`, async () => {
     const typed = analyzer.fold(target.text);
-    const meant = await correctWord(context, typed, 1);
+    const [meant] = await correctionsOf(context, typed, 1);
     const isLikely =
       meant &&
       meant.df >= MIN_RATIO * docs.count &&

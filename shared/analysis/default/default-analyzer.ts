@@ -2,7 +2,7 @@ import type { AnalyzedToken, FieldAnalyzer } from '../field-analyzer.ts';
 import { fold, formOf } from '../fold.ts';
 import type { ChineseSegmenter, JiebaMode } from '../jieba.ts';
 import { baseLanguage } from '../languages/language-code.ts';
-import { rolesOf } from '../languages/question-frames.ts';
+import { commonWordsIn } from '../languages/question-frames.ts';
 import type { TermTable } from '../term-table.ts';
 import type { QueryTerm, QueryWord, TokenSink, WordMatch } from '../types.ts';
 import { chunkEnd, runEnd } from './boundaries.ts';
@@ -69,11 +69,11 @@ export class DefaultAnalyzer implements FieldAnalyzer {
         if (word) add({ ...word, start: start + word.start, end: start + word.end, position });
       } else at++;
     }
-    const roles = rolesOf(
+    const isCommon = commonWordsIn(
       words.map(({ start, end }) => fold(text.slice(start, end))),
       languages,
     );
-    return words.map((word, at) => ({ ...word, common: roles[at].common }));
+    return words.map((word, at) => ({ ...word, common: isCommon[at] }));
   }
 
   tokens(text: string, lang: string): AnalyzedToken[] {

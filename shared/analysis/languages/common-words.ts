@@ -37,10 +37,16 @@ export function frequencyRank(form: string, language: string): number {
   return ranks.get(form) ?? Number.POSITIVE_INFINITY;
 }
 
+/** A word's best place in any of these languages. Function words come first. */
+export function everydayRank(word: string, langs: readonly string[]): number {
+  const form = fold(word);
+  const languages = langs.length > 0 ? langs.map(baseLanguage) : ['und'];
+  return Math.min(
+    ...languages.map((language) => (functionWordsOf(language).has(form) ? 0 : frequencyRank(form, language))),
+  );
+}
+
 /** Whether a word is an everyday word of one of these languages, and so no typo, even if no document has it. */
 export function isCommonWord(word: string, langs: readonly string[]): boolean {
-  const form = fold(word);
-  return (langs.length > 0 ? langs.map(baseLanguage) : ['und']).some(
-    (language) => functionWordsOf(language).has(form) || Number.isFinite(frequencyRank(form, language)),
-  );
+  return Number.isFinite(everydayRank(word, langs));
 }

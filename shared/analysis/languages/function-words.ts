@@ -5,7 +5,8 @@ import { byLanguage } from './language-code.ts';
 /** The `stopword` package's English list has verbs such as get and make, which matter in a manual. */
 const ENGLISH = `a about am an and are as at be been being but by can could did do does for from had has have he her him
   his how i if in into is it its me my no nor not of on or our she should so such than that the their them then there
-  these they this those to us was we were what when where which who whom whose why will with would you your`;
+  these they this those to us was we were what when where which who whom whose why will with would you your aren't can't couldn't
+  didn't doesn't don't i'd i'll i'm i've isn't shouldn't wasn't we're won't wouldn't you're`;
 
 /** Language codes, each with the package's name for its list. */
 const LISTS =

@@ -4,7 +4,7 @@ import { frequencyRank } from './common-words.ts';
 import { functionWordsOf } from './function-words.ts';
 import { QUESTION_PHRASES } from './question-phrases.ts';
 
-export interface WordRole {
+interface WordRole {
   common: boolean;
   framing: boolean;
 }
@@ -18,8 +18,8 @@ const FREQUENT_IN_ENGLISH = 3000;
 
 let phrases: Phrases | undefined;
 
-/** The role of each of a query's folded words, in an index that has these languages. */
-export function rolesOf(forms: readonly string[], languages: readonly string[]): WordRole[] {
+/** For each of a query's folded words, whether it is a function word or frames a question, in an index with these languages. */
+export function commonWordsIn(forms: readonly string[], languages: readonly string[]): boolean[] {
   const keys = forms.map(keyOf);
   const hasEnglish = languages.includes('en') || languages.includes('und');
   const isEnglish = (form: string) => frequencyRank(form, 'en') < FREQUENT_IN_ENGLISH;
@@ -35,7 +35,7 @@ export function rolesOf(forms: readonly string[], languages: readonly string[]):
     if (!isIndexed && marked.length < 2 && /[a-z]/.test(marked[0])) continue;
     if (language === 'en' || (isIndexed && !hasEnglish) || !marked.every(isEnglish)) best = roles;
   }
-  return best.map((role, at) => (role.common ? role : english[at]));
+  return best.map((role, at) => role.common || english[at].common);
 }
 
 function rolesIn(language: string, forms: readonly string[], keys: readonly string[]): WordRole[] {

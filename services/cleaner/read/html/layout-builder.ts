@@ -61,6 +61,8 @@ export class LayoutBuilder implements TokenHandler {
   #idPosition = 0;
   /** The index of the container that has that id. */
   #idContainer = -1;
+  /** Whether the open heading's anchor only stands before it, and may belong to the text above. */
+  #hasLooseAnchor = false;
   #linksAway = false;
   #hasTitle = false;
 
@@ -220,7 +222,10 @@ export class LayoutBuilder implements TokenHandler {
     container.inSection = parent.inSection || (role !== 'none' && !isBoilerplate(container));
     readHints(container, this.#reader);
     if (this.#isAtId(tag, parent)) container.anchor = this.#reader.valueAt(this.#idStart, this.#idEnd);
-    if (TRAITS[tag] & HEADING) this.#idContainer = -1;
+    if (TRAITS[tag] & HEADING) {
+      this.#hasLooseAnchor = this.#idContainer === -1;
+      this.#idContainer = -1;
+    }
     container.leadsAway = this.#linkContainer !== undefined && this.#linksAway;
     this.#containers.push(container);
     return container;
@@ -269,8 +274,10 @@ export class LayoutBuilder implements TokenHandler {
     const end = reader.valueEnds[attribute];
     if (start === end) return;
     const { container } = this.#elements.top;
-    if (TRAITS[container.tag] & HEADING) container.anchor ??= reader.valueAt(start, end);
-    else if (TRAITS[tag] & BLOCK || tag === Tag.a || this.#idPosition !== lines.length) {
+    if (TRAITS[container.tag] & HEADING) {
+      if (this.#hasLooseAnchor || container.anchor === undefined) container.anchor = reader.valueAt(start, end);
+      this.#hasLooseAnchor = false;
+    } else if (TRAITS[tag] & BLOCK || tag === Tag.a || this.#idPosition !== lines.length) {
       this.#idStart = start;
       this.#idEnd = end;
       this.#idPosition = lines.length;

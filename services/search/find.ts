@@ -2,7 +2,6 @@ import { loadQuery, type SearchContext } from './context.ts';
 import type { DocSet } from './match/doc-set.ts';
 import { facetDocs } from './match/filters.ts';
 import type { SearchSettings } from './options.ts';
-import { MAX_KEYWORDS } from './query/plan.ts';
 import type { LoadedQuery, WordsNeeded } from './rank/loaded-query.ts';
 import { type FoldedLists, foldMatches } from './sites/fold-matches.ts';
 import { correctQuery } from './spelling/correct-query.ts';
@@ -17,7 +16,7 @@ export interface Found {
 
 /** The documents that a query finds in its match mode. */
 export async function find(context: SearchContext, text: string, settings: SearchSettings): Promise<Found> {
-  const { match, filters, rank, sort, plain, typing } = settings;
+  const { match, filters, plain, typing } = settings;
   const allowed = filters.length === 0 ? [] : await Promise.all(filters.map((one) => facetDocs(context.view, ...one)));
   const attempt = (query: LoadedQuery, needed: WordsNeeded, corrected: string | null): Found => {
     const matches = allowed.reduce((set, docs) => set.keepOnly(docs), query.matches(needed));
@@ -26,12 +25,8 @@ export async function find(context: SearchContext, text: string, settings: Searc
   const typed = await loadQuery(context, text, settings);
   if (match !== 'auto') return attempt(typed, match, null);
 
-  // Pages that lack a word are welcome only where the ranking puts the weak ones last.
-  const isRanked = rank === 'bm25' && sort === 'relevance';
   const widen = async (query: LoadedQuery, corrected: string | null): Promise<Found | undefined> => {
-    const isProse = query.plan.content.length > MAX_KEYWORDS;
-    const steps: WordsNeeded[] = isRanked && isProse ? ['some'] : [isRanked ? 'two' : 'content', 'some'];
-    for (const needed of steps) {
+    for (const needed of wideningSteps(query, settings)) {
       const found = attempt(query, needed, corrected);
       if (found.matches.isEmpty) continue;
       found.folded = await foldMatches(query, corrected ?? text, found.matches, context.analyzer);
@@ -46,4 +41,11 @@ export async function find(context: SearchContext, text: string, settings: Searc
     if (found) return found;
   }
   return (await widen(typed, null)) ?? { query: typed, matches: context.view.emptySet(), corrected: null };
+}
+
+/** What `auto` asks for in turn. Pages that lack a word are welcome at once only where the ranking puts weak ones last. */
+function wideningSteps({ plan }: LoadedQuery, { rank, sort }: SearchSettings): WordsNeeded[] {
+  if (rank !== 'bm25') return ['all', 'content', 'some'];
+  if (sort !== 'relevance') return ['content', 'some'];
+  return plan.isProse && plan.content.length > 2 ? ['some'] : ['two', 'some'];
 }

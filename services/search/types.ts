@@ -45,10 +45,10 @@ export type Highlight = [start: number, end: number];
 
 /** One addend of a score. */
 export interface ScorePart {
-  /** The query's word, the two words of a `nearness` part, or all those of a `label`. */
+  /** The query's word, the two words of a `nearness` part, or all those of a `label` or a `passage`. */
   term: string;
   /** `word` counts all forms of the word, `exact` is the bonus for the form as typed, `label` for a whole title, heading or name. */
-  kind: 'word' | 'exact' | 'nearness' | 'label';
+  kind: 'word' | 'exact' | 'nearness' | 'passage' | 'label';
   /** Null where the part belongs to no one field. */
   field: string | null;
   /** Occurrences in that field; for `nearness`, a count of pairs weighed by their distance. */

@@ -88,11 +88,12 @@ export class Queues {
     worker.on('failed', (_, error) => this.#log.warn(`A ${name} job failed: ${messageOf(error)}`));
     const closing = new AbortController();
     worker.once('closing', () => closing.abort());
-    void this.activity.poll(
-      closing.signal,
-      LOCK_MS / 4,
-      async () => void (await worker.getBackend().moveStalledJobsToWait()),
-    );
+    void this.activity.poll(closing.signal, LOCK_MS / 4, async () => {
+      await worker
+        .getBackend()
+        .moveStalledJobsToWait()
+        .catch((error) => worker.emit('error', error));
+    });
     return worker;
   }
 

@@ -151,7 +151,7 @@ test('verify names a damaged or missing raw batch, and reindex keeps the old ind
   writeFileSync(missing, kept);
   expect(await trial.run(['reindex']).ended).toMatchObject({
     code: 1,
-    stderr: expect.stringContaining('The old index still answers'),
+    stderr: expect.stringContaining('The old index is kept'),
   });
   expect(await picture(await trial.open())).toEqual(expected);
   writeFileSync(damaged, bytes);

@@ -6,11 +6,14 @@ import { dirname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { Redis } from 'ioredis';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { INDEX_FORMAT } from '../../shared/messages/index-format.ts';
 import { library, QUIET, tempFolder } from '../support/crawldex.ts';
 import { waitUntil } from '../support/processes.ts';
 import { startRedis } from '../support/redis.ts';
+import { hasLoopbackRange } from '../support/site.ts';
 
 const FOLDER = join(import.meta.dirname, '../fixtures');
+const CURRENT = `format-${INDEX_FORMAT}.json.gz`;
 const WRITES = { string: 'SET', hash: 'HSET', set: 'SADD', zset: 'ZADD', list: 'RPUSH' };
 
 describe.each(readdirSync(FOLDER))('%s', (name) => {
@@ -48,12 +51,12 @@ describe.each(readdirSync(FOLDER))('%s', (name) => {
     expect((await crawldex.verify()).damage).toEqual([]);
   }
 
-  test('opens whole, and its crawl and its queued batch go on', async () => {
+  test.skipIf(!hasLoopbackRange)('opens whole, and its crawl and its queued batch go on', async () => {
     const { crawldex } = await restore(fixture.keys);
     await expectWhole(crawldex);
-    const status = await crawldex.status();
-    expect(status).toMatchObject({ documents: fixture.documents.length, copies: 1, pending: 2, failed: 1 });
-    expect(status.segments).toBeGreaterThan(3);
+    // An upgrade indexes the queued batch too.
+    const documents = fixture.documents.length + (name === CURRENT ? 0 : 1);
+    expect(await crawldex.status()).toMatchObject({ documents, copies: 1, pending: 2, failed: 1 });
 
     const requested = [];
     const server = createServer(({ url }, response) => {

@@ -39,7 +39,7 @@ const classified = { lang: z.string(), type: z.string(), date: z.string().nullab
 
 const scorePart = z.object({
   term: z.string(),
-  kind: z.enum(['word', 'exact', 'nearness', 'label']),
+  kind: z.enum(['word', 'exact', 'nearness', 'passage', 'label']),
   field: z.string().nullable(),
   count: z.number(),
   idf: z.number(),

@@ -15,8 +15,7 @@ import {
 import type { Synonyms } from './synonyms.ts';
 
 export const ALL_FIELDS = (1 << FIELDS.length) - 1;
-/** A query with more words is prose: a question or a description, and no list of keywords. */
-export const MAX_KEYWORDS = 4;
+const MAX_KEYWORDS = 4;
 
 /** A word, prefix or phrase to look up. */
 export interface Target {
@@ -65,6 +64,8 @@ export interface Plan {
   targets: Target[];
   filters: FilterNode[];
   words: PlannedWord[];
+  /** It has more than four words, and so is a question or a description rather than a list of keywords. */
+  isProse: boolean;
   /** What snippets highlight. */
   shown: Target[];
 }
@@ -92,7 +93,8 @@ export function planQuery(syntax: SyntaxNode, options: PlanOptions): Plan {
     return [clause];
   });
   const { targets, filters, words, shown } = planner;
-  for (const word of words.length > MAX_KEYWORDS ? words : []) {
+  const isProse = words.length > MAX_KEYWORDS;
+  for (const word of isProse ? words : []) {
     word.everydayRank = options.analyzer.everydayRank(word.target.text, options.langs);
   }
   const content = words.filter(({ common }) => !common);
@@ -107,6 +109,7 @@ export function planQuery(syntax: SyntaxNode, options: PlanOptions): Plan {
     targets: [...targets.values()],
     filters,
     words,
+    isProse,
     shown: [...shown],
   };
 }

@@ -6,8 +6,7 @@ export const BM25 = {
   /** `weight` multiplies a count. `b` is how far a field's length, against the average, divides it. */
   fields: {
     title: { weight: 4, b: 0.7 },
-    // A page with many headings has many topics, and is no less about each.
-    headings: { weight: 6, b: 0 },
+    headings: { weight: 4, b: 0.5 },
     url: { weight: 3, b: 0.5 },
     text: { weight: 1, b: 0.6 },
     otherText: { weight: 0.25, b: 0.7 },
@@ -26,7 +25,10 @@ export const BM25 = {
   hints: 0.5,
   /** What two neighbouring words of the query count for where they are neighbours in the document too. */
   nearness: 0.2,
-  /** So many of the best hits get the bonus for nearness. It is fixed, so that every page sees the same order. */
+  /** What the best passage of so many words counts for, in prose. */
+  passage: 0.3,
+  passageLength: 150,
+  /** So many of the best hits get the bonuses for nearness and passage. It is fixed, so that every page sees the same order. */
   nearnessWindow: 30,
 };
 

@@ -2,8 +2,9 @@ import { FIELD_COUNT } from '../../../shared/index-format/reader-types.ts';
 import type { Matcher } from '../match/matcher.ts';
 import { readHitPositions } from '../match/position-cache.ts';
 import { FIELD_SHIFT, PositionReader, Positions } from '../match/positions.ts';
-import { MAX_KEYWORDS, type PlannedWord } from '../query/plan.ts';
+import type { PlannedWord } from '../query/plan.ts';
 import type { ScorePart } from '../types.ts';
+import { BestPassage } from './best-passage.ts';
 import { BM25, type FieldNorm, fieldNorms, saturate, weighCount } from './bm25.ts';
 import type { LoadedQuery } from './loaded-query.ts';
 import { matchersOf, type ScoredTarget } from './scored-target.ts';
@@ -15,7 +16,10 @@ const MAX_WORDS = 32;
 const buffers = [new Positions(), new Positions()];
 const closeness = new Float64Array(FIELD_COUNT);
 
-/** A bonus for each two neighbouring words of the query, the higher the more their distance is as in the query. */
+/**
+ * A bonus for each two neighbouring words of the query, the higher the more their distance is as in the query. Prose
+ * also earns one for its best passage.
+ */
 export class Nearness {
   readonly window = BM25.nearnessWindow;
   readonly #query: LoadedQuery;
@@ -24,13 +28,16 @@ export class Nearness {
   readonly #norms: FieldNorm[];
   /** For each word after the first, the idf of the pair that it ends. */
   readonly #idfs: number[];
+  readonly #passage: BestPassage | undefined;
+  /** No document earns more. */
+  readonly #most: number;
 
   static of(query: LoadedQuery): Nearness | undefined {
-    const { words } = query.plan;
+    const { words, isProse } = query.plan;
     const known = words.filter((word) => query.scored(word.target).docs.count > 0);
     const content = known.filter((word) => !word.common);
     // In prose, function words are passed over. In `group by` or `to be or not` they matter.
-    const chosen = (words.length > MAX_KEYWORDS && content.length > 0 ? content : known).slice(0, MAX_WORDS);
+    const chosen = (isProse && content.length > 0 ? content : known).slice(0, MAX_WORDS);
     return chosen.length > 1 ? new Nearness(query, chosen) : undefined;
   }
 
@@ -41,14 +48,16 @@ export class Nearness {
     this.#norms = fieldNorms(query.view.snapshot);
     const own = words.map((word, at) => query.weights[query.plan.words.indexOf(word)] * this.#scored[at].idf);
     this.#idfs = own.map((idf, at) => (at === 0 ? 0 : (own[at - 1] + idf) / 2));
+    this.#passage = query.plan.isProse ? new BestPassage(own) : undefined;
+    const sum = (values: number[]): number => values.reduce((a, b) => a + b);
+    this.#most = (BM25.k1 + 1) * (BM25.nearness * sum(this.#idfs) + (this.#passage ? BM25.passage * sum(own) : 0));
   }
 
   async apply(hits: RankedDoc[], needed: number): Promise<RankedDoc[]> {
     const matchers = await this.#matchers();
-    const most = BM25.nearness * (BM25.k1 + 1) * this.#idfs.reduce((a, b) => a + b);
     const top = new TopHits(needed);
     await PositionReader.each(this.#query.budget, hits, (reader, { dateKey, score, id, doc }) => {
-      if (score + most < top.lowestScore) return;
+      if (score + this.#most < top.lowestScore) return;
       const bonus = this.#bonus(reader, matchers, doc);
       if (reader.isComplete) top.offer({ dateKey, score: score + bonus, id, doc });
     });
@@ -80,6 +89,7 @@ export class Nearness {
     for (let at = 0; at < words.length; at++) {
       const positions = buffers[at & 1];
       readHitPositions(reader, view, matchers[at], doc, words[at].target.fields, positions);
+      this.#passage?.add(at, positions);
       if (at === 0) continue;
       measureCloseness(buffers[1 - (at & 1)], positions, words[at].position - words[at - 1].position);
       let frequency = 0;
@@ -95,7 +105,12 @@ export class Nearness {
         parts.push({ term, kind: 'nearness', field: null, count, idf: this.#idfs[at], score });
       }
     }
-    return bonus;
+    const score = BM25.passage * (this.#passage?.finish() ?? 0);
+    if (parts && score > 0) {
+      const term = words.map(({ target }) => target.text).join(' ');
+      parts.push({ term, kind: 'passage', field: null, count: 1, idf: 0, score });
+    }
+    return bonus + score;
   }
 }
 

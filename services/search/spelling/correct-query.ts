@@ -3,7 +3,7 @@ import type { SearchContext } from '../context.ts';
 import { SEARCH_LIMITS } from '../limits.ts';
 import { formFrequency, formsByFrequency } from '../match/forms.ts';
 import { plainQuery } from '../query/parse.ts';
-import { MAX_KEYWORDS, type PlannedWord, planQuery } from '../query/plan.ts';
+import { type Plan, type PlannedWord, planQuery } from '../query/plan.ts';
 import type { LoadedQuery } from '../rank/loaded-query.ts';
 import { scoreTarget } from '../rank/scored-target.ts';
 import { correctionsOf } from './correct-word.ts';
@@ -16,7 +16,9 @@ const MIN_PREFIX_LETTERS = 3;
 /** So many corrections of a word are tried as a part of a label. */
 const LABEL_CANDIDATES = 5;
 /** Prose finds enough without them, and a word such as 32GB or ANOVA is seldom a slip for another. */
-const CODE_OR_ACRONYM = /\p{N}|.\p{Lu}/u;
+const CODE_OR_ACRONYM = /\p{N}|\p{Lu}.*\p{Lu}|\p{Ll}\p{Lu}/u;
+/** In prose, only a slip is corrected: an unknown word is more often one that the site does not use. */
+const MAX_PROSE_COST = 0.8;
 /** Letters, and the punctuation keys that hold Russian letters. */
 const LETTER_KEY = /[\p{L}`~[\]{};',.<>]/u;
 
@@ -47,8 +49,8 @@ export async function correctQuery(
   const named = await correctToLabel(context, text, query);
   if (named) return named;
   const unknown = words.filter((word) => query.scored(word.target).docs.count === 0);
-  const edits = unknown.length === 0 || hasHits() ? [] : await correctUnknown(context, text, words, unknown);
-  for (const { target, start, end } of words.length <= MAX_UNKNOWN_WORDS ? words : []) {
+  const edits = unknown.length === 0 || hasHits() ? [] : await correctUnknown(context, text, query.plan, unknown);
+  for (const { target, start, end } of query.plan.isProse ? [] : words) {
     const meant = correctSharedTypo(context, target, query.scored(target));
     const correction = meant && (await meant).text;
     if (correction) edits.push({ start, end, text: correction, isShared: true });
@@ -83,12 +85,12 @@ async function correctToLabel(
 async function correctUnknown(
   context: SearchContext,
   text: string,
-  words: PlannedWord[],
+  { words, isProse }: Plan,
   unknown: PlannedWord[],
 ): Promise<Edit[]> {
   const { analyzer, view } = context;
   const isMeant = (word: string): boolean =>
-    analyzer.isCommonWord(word, view.snapshot.langs) || (words.length > MAX_KEYWORDS && CODE_OR_ACRONYM.test(word));
+    analyzer.isCommonWord(word, view.snapshot.langs) || (isProse && CODE_OR_ACRONYM.test(word));
   const suspects = unknown.filter(({ target }) => !isMeant(target.text));
   const switched: (Edit | undefined)[] = [];
   for (const word of suspects) switched.push(await switchWord(context, text, word));
@@ -103,9 +105,11 @@ async function correctUnknown(
   const edits = switched.filter((edit) => !!edit);
   for (const { start, end } of misspelled.length <= MAX_UNKNOWN_WORDS ? misspelled : []) {
     const typed = analyzer.fold(text.slice(start, end));
-    const isPrefix = typed.length >= MIN_PREFIX_LETTERS && /\p{L}$/u.test(typed);
+    const isPrefix = !isProse && typed.length >= MIN_PREFIX_LETTERS && /\p{L}$/u.test(typed);
     const [completion] = isPrefix ? await formsByFrequency(context, typed) : [];
-    const meant = completion?.form ?? (await correctionsOf(context, typed))[0]?.text;
+    const meant =
+      completion?.form ??
+      (await correctionsOf(context, typed)).find(({ cost }) => !isProse || cost <= MAX_PROSE_COST)?.text;
     if (meant) edits.push({ start, end, text: meant });
   }
   return edits;

@@ -33,7 +33,8 @@ export function commonWordsIn(forms: readonly string[], languages: readonly stri
     // A short word in Latin letters is a question word in some language or other.
     if (!isIndexed && !roles.some((role) => role.framing)) continue;
     if (!isIndexed && marked.length < 2 && /[a-z]/.test(marked[0])) continue;
-    if (language === 'en' || (isIndexed && !hasEnglish) || !marked.every(isEnglish)) best = roles;
+    const isOwn = (form: string) => !isEnglish(form) && frequencyRank(form, language) < frequencyRank(form, 'en');
+    if (language === 'en' || (isIndexed && !hasEnglish) || !marked.every(isEnglish) || forms.some(isOwn)) best = roles;
   }
   return best.map((role, at) => role.common || english[at].common);
 }

@@ -19,7 +19,7 @@ const document = fc
     title: text,
     text,
     otherText: text,
-    headings: fc.array(text, { maxLength: 2 }),
+    headings: fc.array(text.filter(Boolean), { maxLength: 2 }),
     lang: fc.constantFrom('en', 'ru', 'und'),
     fields: fc.constantFrom({}, { tags: ['tide', 'moon'] }, { year: 1999 }),
   })

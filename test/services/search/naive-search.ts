@@ -1,5 +1,5 @@
 // Search as docs/search.md states it, from the documents' own tokens: no index, no bitmaps, no pruning.
-import { BM25 } from '../../../services/search/rank/bm25.ts';
+import { BM25, LABELS } from '../../../services/search/rank/bm25.ts';
 import type { Analyzer } from '../../../shared/analysis/types.ts';
 import type { Document } from '../../../shared/messages/document.ts';
 
@@ -48,21 +48,33 @@ export class NaiveSearch {
       const idf = this.#idf(test);
       return (fields: Token[][]) => idf * this.#saturated(fields, (tokens) => tokens.filter(test).length);
     };
+    const isProse = words.length > 4;
+    const weights = words.map((word) =>
+      isProse ? Math.min(1, Math.log(this.#analyzer.everydayRank(word, ['en']) + 2) / Math.log(BM25.everydayWords)) : 1,
+    );
+    const labelScore = this.#labelScorer(words);
     const scorers = words.map((_, at) => [scorer(anyForm[at]), scorer(typed[at])]);
     const hits = this.documents
       .filter(({ fields }) => matches(fields))
       .map(({ id, fields }) => {
         // The index keeps a word's score in single precision.
-        const scores = scorers.map(([any, exact]) =>
-          Math.fround((1 - BM25.exact) * any(fields) + BM25.exact * exact(fields)),
+        const scores = scorers.map(
+          ([any, exact], at) => weights[at] * Math.fround((1 - BM25.exact) * any(fields) + BM25.exact * exact(fields)),
         );
-        return { id, fields, score: sum(scores) };
+        return { id, fields, score: sum(scores) + Math.fround(labelScore(fields[0])) };
       });
     inOrder(hits);
     const known = anyForm.filter((test) => this.#df(test) > 0);
+    const weightOf = (test: Test) => weights[anyForm.indexOf(test)] * this.#idf(test);
+    for (const hit of isProse && known.length > 1 ? hits.slice(0, BM25.nearnessWindow) : []) {
+      // Each field is shorter than a passage.
+      const worth = (tokens: Token[]) =>
+        sum(known.map((test) => weightOf(test) * saturate(tokens.filter(test).length)));
+      hit.score += BM25.passage * Math.max(...hit.fields.map(worth));
+    }
     for (const [at, second] of known.slice(1).entries()) {
       const gap = anyForm.indexOf(second) - anyForm.indexOf(known[at]);
-      const idf = (this.#idf(known[at]) + this.#idf(second)) / 2;
+      const idf = (weightOf(known[at]) + weightOf(second)) / 2;
       for (const hit of hits.slice(0, BM25.nearnessWindow)) {
         hit.score +=
           BM25.nearness * idf * this.#saturated(hit.fields, (tokens) => closeness(tokens, known[at], second, gap));
@@ -83,6 +95,31 @@ export class NaiveSearch {
         return { id, score: Number((cosine || 0).toFixed(12)) };
       });
     return inOrder(hits);
+  }
+
+  /** What a title earns for being neighbouring words of the query that have half its weight or more. */
+  #labelScorer(words: string[]): (title: Token[]) => number {
+    const forms = (tokens: Token[]) => tokens.map(({ form }) => form).join();
+    const stems = (tokens: Token[]) =>
+      tokens
+        .map(({ stem }) => stem)
+        .sort()
+        .join();
+    const query = this.#tokens(words.join(' '));
+    const weights = words.map((word) => this.#idf(this.#anyForm(word)) + LABELS.extraIdf);
+    const rarity = (df: number) => Math.log(1 + (this.documents.length - df + 0.5) / (df + 0.5));
+    const titles = this.documents.map(({ fields }) => forms(fields[0]));
+    return (title) => {
+      const from = query.findIndex((_, at) => stems(query.slice(at, at + title.length)) === stems(title));
+      if (title.length === 0 || from < 0) return 0;
+      const weight = sum(weights.slice(from, from + title.length));
+      const share = weight / sum(weights);
+      if (share < 0.5) return 0;
+      const isExact = forms(query.slice(from, from + title.length)) === forms(title);
+      const exactFit = title.length === words.length ? LABELS.wholeQuery : LABELS.fits.exact;
+      const worth = (BM25.k1 + 1) * weight * share ** LABELS.sharePower * (isExact ? exactFit : LABELS.fits.stems);
+      return (worth * rarity(titles.filter((other) => other === forms(title)).length)) / rarity(1);
+    };
   }
 
   #tokens(text: string): Token[] {

@@ -44,6 +44,7 @@ test('explains a score by word and field', async () => {
     ['tide', 'word', 'text', 2],
     ['tide', 'exact', 'text', 2],
     ['table', 'word', 'text', 1],
+    ['tide', 'label', 'title', 1],
     ['tide table', 'nearness', null, 1],
   ]);
   expect(explanation.reduce((sum, part) => sum + part.score, 0)).toBeCloseTo(score, 9);

@@ -40,9 +40,9 @@ test('takes the passage with most of the words, from the start of its sentence t
   const text = `A tide, a tide, a tide. ${filler(900)}We sell a table for each tide. ${filler(50)}`;
   const { snippet, marked } = await hitOf(text, 'tide table');
   expect(marked).toEqual(['table', 'tide']);
-  expect(snippet).toMatch(/^We sell a table/);
-  expect(snippet.length).toBeLessThanOrEqual(240);
-  expect(text).toContain(` ${snippet} `);
+  expect(snippet).toMatch(/^… We sell a table.* …$/);
+  expect(snippet.length).toBeLessThanOrEqual(244);
+  expect(text).toContain(` ${snippet.slice(2, -2)} `);
 });
 
 test('cuts at whole words wherever the match lies', async () => {
@@ -50,7 +50,7 @@ test('cuts at whole words wherever the match lies', async () => {
   const { searcher } = await index([words.join(' ')]);
   for (const word of words) {
     const [{ snippet, highlights }] = (await searcher.search(word)).hits;
-    expect(` ${words.join(' ')} `).toContain(` ${snippet} `);
+    expect(` ${words.join(' ')} `).toContain(` ${snippet.replace(/^… | …$/g, '')} `);
     expect(highlights.map((range) => snippet.slice(...range))).toEqual([word]);
     expect(snippet.length).toBeGreaterThan(100);
   }

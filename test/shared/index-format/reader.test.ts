@@ -77,26 +77,20 @@ test('a dead list of several pages is read in steps and from cold', async () => 
   for (const one of [reader, new IndexReader(store)]) expect(await toArray(one.ids())).toEqual(left);
 });
 
-test('a passage of a long text has its positions and little more', async () => {
+test('a long text can be read from any of its cuts, whose positions are known', async () => {
   const text = numbered(40_000)
     .map((at) => (at % 7 ? `w${'o'.repeat(at % 5)}rd` : 'getTideTable 😀 море'))
     .join(' ');
-  const anchors = [{ offset: 5, id: 'top' }];
-  const [segment] = (await (await buildIndex(redis(), [{ text, anchors }, {}])).reader.snapshot()).segments;
-  const spans: [number, number][] = [];
-  analyzer.scan(text, 'en', 'text', (_term, position, start, end, primary) => {
-    if (primary) spans[position] = [start, end];
-  });
-  for (let from = 0; from + 20 < spans.length; from += 397) {
-    const passage = await segment.passage(0, from, from + 20);
-    const end = passage.offset + passage.text.length;
-    expect(passage).toMatchObject({ text: text.slice(passage.offset, end), textLength: text.length, anchors });
-    expect([passage.offset <= spans[from][0], end >= spans[from + 20][1]]).toEqual([true, true]);
-    expect(text[passage.offset - 1] ?? ' ').toBe(' ');
-    expect(analyzer.scan(passage.text, 'en', 'text', () => {})).toBeLessThan(21 + 64);
+  const [segment] = (await (await buildIndex(redis(), [{ text }, {}])).reader.snapshot()).segments;
+  const { cutPositions, cutOffsets, textLength } = await segment.layout(0);
+  expect([textLength, cutOffsets.length > 1000]).toEqual([text.length, true]);
+  for (let cut = 0; cut + 1 < cutOffsets.length; cut += 37) {
+    const passage = await segment.text(0, cutOffsets[cut], cutOffsets[cut + 1]);
+    expect(passage).toBe(text.slice(cutOffsets[cut], cutOffsets[cut + 1]));
+    expect(analyzer.scan(passage, 'en', 'text', () => {})).toBe(cutPositions[cut + 1] - cutPositions[cut]);
   }
-  expect((await segment.passage(0, -9, 1e9)).text).toBe(text);
-  expect(await segment.passage(1, 0, 9)).toEqual({ text: '', offset: 0, textLength: 0, anchors: [] });
+  expect(await segment.text(0, 0, text.length)).toBe(text);
+  expect(await segment.text(1, 0, 9)).toBe('');
 });
 
 test('odd documents come back as they went in, and columns have their values', async () => {
@@ -146,7 +140,12 @@ test('what is warm costs no round trip, and an unchanged segment stays one objec
   const snapshot = await reader.snapshot();
   const query = async () => {
     const [postings] = await (await snapshot.termsByForm('tide'))[0].postings();
-    await Promise.all([postings?.loadPositions(), snapshot.segments[0].passage(0, 0, 1), snapshot.segments[0].ids()]);
+    await Promise.all([
+      postings?.loadPositions(),
+      snapshot.segments[0].layout(0),
+      snapshot.segments[0].text(0, 0, 9),
+      snapshot.segments[0].ids(),
+    ]);
   };
   await query();
   const reads = vi.spyOn(store.shards[0], 'read');

@@ -74,7 +74,7 @@ describe('Markdown', () => {
 
 describe('PDF', () => {
   test('text, pages, links and properties, whatever the declared type', async () => {
-    const body = await pdfOf(['The spring tide and the break-\nwater', 'Neap tide'], (pdf) => {
+    const body = await pdfOf(['The spring tide and the breakwa-\nter', 'Neap tide'], (pdf) => {
       pdf.setTitle('Microsoft Word - tides.doc');
       pdf.setSubject('Tables');
       pdf.setCreationDate(new Date('2021-03-04T12:00Z'));

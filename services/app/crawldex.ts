@@ -118,8 +118,8 @@ export class Crawldex {
   }
 
   /** Completions of a query that is being typed. */
-  suggest(text: string, limit?: number): Promise<string[]> {
-    return this.#index.use(({ searcher }) => searcher.suggest(text, limit));
+  suggest(text: string, limit?: number, options?: Pick<search.SearchOptions, 'timeoutMs'>): Promise<string[]> {
+    return this.#index.use(({ searcher }) => searcher.suggest(text, limit, options));
   }
 
   term(word: string, options?: { limit?: number }): Promise<search.TermInfo> {

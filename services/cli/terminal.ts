@@ -74,3 +74,33 @@ export function styled(style: 'bold' | 'dim' | 'link', text: string): string {
   if (!process.stdout.isTTY || process.env.NO_COLOR || process.env.TERM === 'dumb') return text;
   return `\x1b[${{ bold: 1, dim: 2, link: 36 }[style]}m${text}\x1b[0m`;
 }
+
+/** Text with some ranges in bold. On a terminal it is cut at word ends into lines that fit after an indent. */
+export function wrapped(text: string, bold: readonly [number, number][], indent: number): string[] {
+  const plain = printable(text);
+  const width = process.stdout.isTTY ? Math.max(20, (process.stdout.columns || 80) - indent) : Number.POSITIVE_INFINITY;
+  const lines: string[] = [];
+  for (let start = 0; start < plain.length; ) {
+    const end = lineEnd(plain, start, width);
+    const cuts = [start, ...bold.flat().map((at) => Math.min(end, Math.max(start, at))), end];
+    const pieces = cuts.slice(1).map((to, at) => plain.slice(cuts[at], to));
+    lines.push(pieces.map((piece, at) => (at % 2 && piece ? styled('bold', piece) : piece)).join(''));
+    start = plain[end] === ' ' ? end + 1 : end;
+  }
+  return lines;
+}
+
+/** Chinese, Japanese and Korean take two columns, and a line may end after any of their characters. */
+const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{1f300}-\u{3ffff}]/u;
+
+function lineEnd(text: string, start: number, width: number): number {
+  let [at, columns, lastBreak] = [start, 0, start];
+  for (const character of text.slice(start)) {
+    const isWide = WIDE.test(character);
+    if (character === ' ' || isWide) lastBreak = at;
+    columns += isWide ? 2 : 1;
+    if (columns > width) return lastBreak > start ? lastBreak : at;
+    at += character.length;
+  }
+  return at;
+}

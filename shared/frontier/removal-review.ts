@@ -14,7 +14,7 @@ import { fateOf, mayHoldPage, targetOf, type UrlRecord } from './url-record.ts';
 import type { KnownUrl, UrlUpdate } from './url-store.ts';
 
 /** A refresh may always remove fewer pages than this. */
-export const MIN_GUARDED_LOSSES = 10;
+const MIN_GUARDED_LOSSES = 10;
 /** With so many pages that now have the same text, that text is a notice and not theirs. */
 const MIN_SAME_TEXT = 3;
 

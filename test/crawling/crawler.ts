@@ -5,7 +5,8 @@ import { startRedis, type TestRedis } from '../support/redis.ts';
 import { hasLoopbackRange, html, links, type Page, type Reply, type Site, startSite } from '../support/site.ts';
 
 /** The path that a crawl asks for to learn what the site's "not found" page is. */
-export const PROBE = expect.stringMatching(/^\/crawldex[\da-f]{12}$/);
+export const PROBE_PATH = /^\/crawldex[\da-f]{12}$/;
+export const PROBE = expect.stringMatching(PROBE_PATH);
 
 type Pages = Record<string, Page>;
 

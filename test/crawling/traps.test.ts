@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { html, links, type Reply, wordOf } from '../support/site.ts';
-import { byUrl, page, typed, useCrawler } from './crawler.ts';
+import { byUrl, PROBE_PATH, page, typed, useCrawler } from './crawler.ts';
 
 const crawler = useCrawler();
 const range = (length: number): number[] => Array.from({ length }, (_, number) => number);
@@ -205,7 +205,8 @@ describe.concurrent('what only looks like a trap is crawled whole', { timeout: 2
   };
   test.for(Object.keys(WHOLE))('%s', async (name) => {
     const [start, count, make] = WHOLE[name];
-    const site = await crawler.serve({ '/': page('Home', start), '*': byUrl(make) });
+    const orNotFound = (url: URL) => (PROBE_PATH.test(url.pathname) ? { status: 404 } : make(url));
+    const site = await crawler.serve({ '/': page('Home', start), '*': byUrl(orNotFound) });
     const { pages, skipped } = await site.crawl();
     expect({ pages, skipped }).toEqual({ pages: count + 1, skipped: {} });
   });

@@ -7,6 +7,7 @@ import { gunzipSync } from 'node:zlib';
 import { Redis } from 'ioredis';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { INDEX_FORMAT } from '../../shared/messages/index-format.ts';
+import { PROBE_PATH } from '../crawling/crawler.ts';
 import { library, QUIET, tempFolder } from '../support/crawldex.ts';
 import { waitUntil } from '../support/processes.ts';
 import { startRedis } from '../support/redis.ts';
@@ -68,7 +69,10 @@ describe.each(readdirSync(FOLDER))('%s', (name) => {
     onTestFinished(() => void server.close());
     await crawldex.crawl(fixture.seed, { delay: 0 });
     await waitUntil(async () => (await crawldex.search('latecomer')).total === 3, 'the rest of the work');
-    expect(requested.filter((path) => path !== '/robots.txt')).toEqual(['/queued', '/behind']);
+    expect(requested.filter((path) => path !== '/robots.txt' && !PROBE_PATH.test(path))).toEqual([
+      '/queued',
+      '/behind',
+    ]);
     await expectWhole(crawldex);
   });
 

@@ -20,7 +20,6 @@ const COMBINING: Readonly<Record<string, string>> = {
 };
 /** A backtick also quotes, and ´ stands in for an apostrophe, so those count only before the letters that take them. */
 const DRAWN_ACCENT = /(?:(?<=\p{L})`(?= ?[aeiouı])|`(?=a\s)|´(?= ?[aeiouyıczn])|[ˆ˜¯˘˙¨˚˝ˇ¸]) ?(\p{L})/giu;
-const SPACED_LETTERS = /(?<!\S)\p{L}(?: \p{L}){3,}(?!\S)/gu;
 const BROKEN_WORD = /(?<!\p{L})(\p{L}{1,40})[-‐]\n(\p{L}{1,40})/gu;
 const WRAP_IN_UNSPACED = /(?<=[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}ー、，])\n(?=[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}ー])/gu;
 
@@ -30,8 +29,7 @@ export function mendPages(pages: string[]): string[] {
     tidyText(
       raw
         .replaceAll('\xad\n', '')
-        .replace(DRAWN_ACCENT, (both, letter: string) => (letter.replace('ı', 'i') + COMBINING[both[0]]).normalize())
-        .replace(SPACED_LETTERS, (letters) => letters.replaceAll(' ', '')),
+        .replace(DRAWN_ACCENT, (both, letter: string) => (letter.replace('ı', 'i') + COMBINING[both[0]]).normalize()),
       { keepLines: true },
     ).replace(WRAP_IN_UNSPACED, ''),
   );

@@ -11,15 +11,35 @@ export type PdfResult = PdfText | { errorName: string };
 /** The whole program of the thread that parses PDF. It is sent there as source, so it may use nothing around it. */
 export function runPdfThread(require: NodeJS.Require): void {
   const { parentPort, workerData } = require('node:worker_threads') as typeof import('node:worker_threads');
-  const { getDocumentProxy } = require(workerData.unpdfPath) as typeof import('unpdf');
+  const { getDocumentProxy, getResolvedPDFJS } = require(workerData.unpdfPath) as typeof import('unpdf');
   type Bookmark = { title: string; items: Bookmark[] };
   const titlesOf = (items: Bookmark[]): string[] => items.flatMap((item) => [item.title, ...titlesOf(item.items)]);
+
+  type PdfPage = Awaited<ReturnType<Awaited<ReturnType<typeof getDocumentProxy>>['getPage']>>;
+  const SPACED_LETTERS = /(?<!\S)\p{L}(?: \p{L}){3,200}(?!\S)/gu;
+
+  /** pdf.js reads each gap of letter-spaced words as a space. The glyphs tell where the real spaces are. */
+  async function withoutLetterSpacing(text: string, page: PdfPage): Promise<string> {
+    if (text.search(SPACED_LETTERS) < 0) return text;
+    const [{ OPS }, { fnArray, argsArray }] = await Promise.all([getResolvedPDFJS(), page.getOperatorList()]);
+    const glyphs: { unicode?: string }[] = argsArray.flatMap((args, at) =>
+      fnArray[at] === OPS.showText ? args[0] : [],
+    );
+    const written = glyphs.map((glyph) => glyph?.unicode ?? '').join('');
+    return text.replace(SPACED_LETTERS, (spaced) => {
+      const run = new RegExp(spaced.replaceAll(' ', ' *'), 'u').exec(written)?.[0] ?? spaced;
+      // Where the spaces were typed, a wider gap parts the words.
+      return /\S\S/.test(run) ? run : run.replace(/(?<! ) /g, '');
+    });
+  }
 
   async function read(bytes: Uint8Array): Promise<PdfText> {
     const pdf = await getDocumentProxy(bytes, {
       verbosity: 0,
       cMapUrl: workerData.cMapFolder,
       cMapPacked: true,
+      // Listing a page's glyphs would decode its images too.
+      maxImageSize: 0,
       standardFontDataUrl: undefined,
     });
     try {
@@ -32,6 +52,7 @@ export function runPdfThread(require: NodeJS.Require): void {
           for (const item of (await page.getTextContent()).items) {
             if ('str' in item) text += item.hasEOL ? `${item.str}\n` : item.str;
           }
+          text = await withoutLetterSpacing(text, page).catch(() => text);
           for (const { url, unsafeUrl } of await page.getAnnotations()) links.add(url ?? unsafeUrl ?? '');
           page.cleanup();
         } catch {

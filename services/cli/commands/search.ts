@@ -11,7 +11,7 @@ import {
 import { oneOf, repeated, wholeNumber } from '../flags.ts';
 import { emitRows } from '../reports.ts';
 import { type Session, sameIndex, withCrawldex } from '../session.ts';
-import { count, grouped, print, printable, printJson, say, styled, table, write } from '../terminal.ts';
+import { count, grouped, print, printable, printJson, say, styled, table, wrapped, write } from '../terminal.ts';
 
 interface SearchFlags extends Omit<SearchOptions, 'facets' | 'filters'> {
   facet?: string[];
@@ -25,6 +25,8 @@ function withRanking(command: Command, defaultMatch: string): Command {
     .addOption(oneOf('--match <mode>', `which documents match (default: ${defaultMatch})`, MATCH_MODES))
     .addOption(oneOf('--rank <mode>', 'how they are ranked (default: bm25)', RANK_MODES));
 }
+
+const INDENT = '   ';
 
 export function defineSearch(program: Command): void {
   const command = program
@@ -129,17 +131,13 @@ function filtersOf(pairs: string[]): Record<string, string[]> {
 function headLines({ total, totalIsExact, corrected, relaxed }: SearchResult): string[] {
   return [
     ...(corrected === null ? [] : [`Showing hits for: ${corrected}`]),
-    ...(relaxed ? ['No document has all the words, so these have some.'] : []),
+    ...(relaxed ? ['Some of these hits lack a word.'] : []),
     total ? (totalIsExact ? count(total, 'hit') : `At least ${grouped(total)} hits`) : 'No hits',
   ];
 }
 
-function formatHit({ id, link, title, score, snippet, highlights, explanation = [] }: Hit, rank: number): string {
-  const plain = printable(snippet);
-  const ends = [0, ...highlights.flat(), plain.length];
-  const marked = ends
-    .slice(1)
-    .map((end, piece) => (piece % 2 ? styled('bold', plain.slice(ends[piece], end)) : plain.slice(ends[piece], end)));
+function formatHit(hit: Hit, rank: number): string {
+  const { id, link, title, score, snippet, highlights, section, alternates, missing, explanation = [] } = hit;
   const parts = explanation.map((part) => [
     `+${part.score.toFixed(4)}`,
     part.kind,
@@ -150,9 +148,24 @@ function formatHit({ id, link, title, score, snippet, highlights, explanation = 
   ]);
   const lines = [
     ...(title || link ? [styled('link', printable(link ?? id))] : []),
-    ...(plain ? [marked.join('')] : []),
+    ...(section.length > 0 ? [styled('dim', printable(section.join(' › ')))] : []),
+    ...wrapped(snippet, highlights, INDENT.length),
+    ...(missing ? [styled('dim', printable(`Without: ${missing.join(', ')}`))] : []),
+    ...(alternates.length > 0
+      ? [
+          styled(
+            'dim',
+            printable(
+              `Also: ${alternates
+                .map(({ url }) => url)
+                .slice(0, 3)
+                .join(' ')}`,
+            ),
+          ),
+        ]
+      : []),
     ...table(parts).map((line) => styled('dim', printable(line))),
   ];
   const head = `${rank}. ${styled('bold', printable(title || id))} ${styled('dim', `(${+score.toFixed(4)})`)}`;
-  return `\n${[head, ...lines.map((line) => `   ${line}`)].join('\n')}\n`;
+  return `\n${[head, ...lines.map((line) => INDENT + line)].join('\n')}\n`;
 }

@@ -44,7 +44,7 @@ export function apiRoutes(app: WebApp, site: SearchSite): void {
   const suggestRequest = z.object({ q: queryText, limit: z.int().min(1).max(50).default(8) });
   const suggestAnswer = z.object({ suggestions: z.array(z.string()) });
   app.get('/api/suggest', { schema: schema('Complete a query', suggestRequest, suggestAnswer) }, async ({ query }) => ({
-    suggestions: await index.suggest(query.q, query.limit),
+    suggestions: await index.suggest(query.q, query.limit, { timeoutMs: REQUEST_TIMEOUT_MS }),
   }));
 
   app.get(

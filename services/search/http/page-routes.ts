@@ -4,6 +4,7 @@ import { needsRedis, type Refusal } from '../../../shared/web/http-error.ts';
 import { notice, sendHtml, titleOfRefusal } from '../../../shared/web/page.ts';
 import { pageErrors } from '../../../shared/web/sign-in.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
+import { REQUEST_TIMEOUT_MS } from '../limits.ts';
 import { documentOf } from './api-routes.ts';
 import { documentRequest } from './api-schemas.ts';
 import { relatedHits } from './find.ts';
@@ -39,7 +40,9 @@ export function pageRoutes(app: WebApp, site: SearchSite): void {
   });
 
   app.get(PREVIEW_PATH, { schema: { querystring: pageState } }, async ({ query: state }, reply) => {
-    const suggestions = state.q.trim() ? await index.suggest(state.q, COMPLETIONS + 1) : [];
+    const suggestions = state.q.trim()
+      ? await index.suggest(state.q, COMPLETIONS + 1, { timeoutMs: REQUEST_TIMEOUT_MS })
+      : [];
     const others = suggestions.filter((text) => text !== state.q.trim().toLowerCase()).slice(0, COMPLETIONS);
     return sendHtml(reply, html`${completions(others)}<main>${await answer(reply, state, 'preview')}</main>`);
   });

@@ -6,7 +6,7 @@ import type { SearchOptions, SearchResult } from '../types.ts';
 /** What the public routes ask of an index. */
 export interface Searchable {
   search(query: string, options: SearchOptions): Promise<SearchResult>;
-  suggest(text: string, limit: number): Promise<string[]>;
+  suggest(text: string, limit: number, options: Pick<SearchOptions, 'timeoutMs'>): Promise<string[]>;
   document(id: string): Promise<Document | undefined>;
   /** Changes with each commit. */
   snapshotId(): Promise<string>;

@@ -1,7 +1,7 @@
 import { counted, formatAmount, formatCount } from '../../../../shared/web/format.ts';
 import { type Content, type Html, html, pathWith } from '../../../../shared/web/html.ts';
 import { pager } from '../../../../shared/web/page.ts';
-import { type FacetCount, type Hit, type SearchResult, SORT_ORDERS } from '../../types.ts';
+import { type FacetCount, type SearchResult, SORT_ORDERS } from '../../types.ts';
 import {
   FACET_TITLES,
   FACETS,
@@ -13,7 +13,7 @@ import {
   pathOf,
 } from '../page-state.ts';
 import type { ClickPath } from '../visit-log.ts';
-import { languageOf, listItem } from './document-views.ts';
+import { languageOf, listItem, marked } from './document-views.ts';
 
 const FACET_VALUES = 8;
 const SORT_LABELS = { relevance: 'Best match', newest: 'Newest', oldest: 'Oldest' };
@@ -34,35 +34,25 @@ export function completions(texts: string[]): Html {
 export function results(state: PageState, result: SearchResult, clickPath: ClickPath | undefined): Html {
   const { offset } = optionsOf(state);
   const hits = result.hits.map((hit, at) =>
-    listItem(hit, highlighted(hit), state.q, clickPath?.(offset + at + 1, hit.url ?? hit.id)),
+    listItem(hit, marked(hit.snippet, hit.highlights), state.q, clickPath?.(offset + at + 1, hit.url ?? hit.id)),
   );
   const total = result.totalIsExact ? counted(result.total, 'hit') : `${formatCount(result.total)}+ hits`;
-  const begun = result.query === `${state.q}*` && html`for <bdi>${state.q}…</bdi> `;
   const hasNext = result.next !== null && state.page < LAST_PAGE;
   return html`<div class="column">
-    <h1 class="tally">${total} <span class="muted">${begun}in ${formatAmount(result.tookMs)} ms</span></h1>
+    <h1 class="tally">${total} <span class="muted">in ${formatAmount(result.tookMs)} ms</span></h1>
     ${explanation(state, result)}
     ${hits.length > 0 ? html`<ol class="hits" start="${offset + 1}">${hits}</ol>` : noHits(state, result)}
     ${hits.length > 0 && pager(state.page, hasNext, (page) => pathOf(state, { page }))}
   </div>${refinements(state, result)}`;
 }
 
-function highlighted({ snippet, highlights }: Hit): Content {
-  const parts = highlights.map(
-    ([start, end], at) =>
-      html`${snippet.slice(highlights[at - 1]?.[1] ?? 0, start)}<mark>${snippet.slice(start, end)}</mark>`,
-  );
-  return [parts, snippet.slice(highlights.at(-1)?.[1] ?? 0)];
-}
-
 /** Why the hits are not those of the query as it was typed. */
-function explanation(state: PageState, { corrected, relaxed, total }: SearchResult): Content {
-  if (total === 0) return null;
+function explanation(state: PageState, { corrected, hits }: SearchResult): Content {
+  if (hits.length === 0) return null;
   if (corrected) {
-    return html`<p class="instead">Did you mean <a href="${pathOf(state, { q: corrected })}"><b>${corrected}</b></a>?
-      Nothing has “${state.q}”, so these are its hits.</p>`;
+    return html`<p class="instead">These are the hits for <a href="${pathOf(state, { q: corrected })}"><b>${corrected}</b></a>.</p>`;
   }
-  return relaxed && html`<p class="instead">Nothing has all of these words. These hits have some of them.</p>`;
+  return hits.every((hit) => hit.missing) && html`<p class="instead">These hits have only some of the words.</p>`;
 }
 
 function noHits(state: PageState, { total }: SearchResult): Html {

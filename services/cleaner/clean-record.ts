@@ -7,7 +7,7 @@ import type { Document, DocumentInput } from '../../shared/messages/document.ts'
 import { type FileRecord, headerValue, type RawRecord, type ResponseRecord } from '../../shared/messages/raw-record.ts';
 import { type Outline, outlineOf, sectionsFrom } from '../../shared/messages/sections.ts';
 import { directivesOf } from './directives.ts';
-import { fingerprintOf } from './fingerprint.ts';
+import { contentHashOf, fingerprintOf } from './fingerprint.ts';
 import type { LinkTable } from './links.ts';
 import { detectLanguage } from './read/language.ts';
 import type { Content } from './read/page.ts';
@@ -64,7 +64,8 @@ async function cleanResponse(
   const document: Document = { id: url, url, ...page.content };
   const fingerprint = fingerprintOf(document, canonical);
   const suspects = traps?.suspectsOf(document, fingerprint.exact, links);
-  const found = { ...outlinks, nofollow, suspects };
+  const targets = traps && links.map((link) => table.urls[link]);
+  const found = { ...outlinks, nofollow, suspects, contentHash: targets && contentHashOf(document, targets) };
   const target = refresh !== undefined && page.refreshesAtOnce ? table.urls[refresh] : url;
   if (keyOf(target) !== keyOf(url) && document.text.length + document.otherText.length <= MAX_NOTICE_LENGTH) {
     return { ...found, change: removal, verdict: 'redirect', verdictDetail: target };

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { withoutEachParameter } from '../../shared/frontier/redundant-parameters.ts';
 import { hostOf, pageIdOf } from '../../shared/frontier/url-key.ts';
 import type { Fingerprint } from '../../shared/messages/change.ts';
 import type { Document } from '../../shared/messages/document.ts';
@@ -19,4 +20,14 @@ export function fingerprintOf(document: Document, canonical: string | undefined)
     exact: digest(group, title, otherText, description, JSON.stringify(fields)),
     canonical: canonical ? pageIdOf(canonical) : null,
   };
+}
+
+/** Equal for a listing in any sort order. Undefined if no parameter of this page's URL could be judged by it. */
+export function contentHashOf({ id, title, text, otherText }: Document, links: string[]): string | undefined {
+  const start = `${id.split('?')[0]}?`;
+  const isVariant = (link: string): boolean => link.startsWith(start);
+  const addsParameter = (link: string): boolean => withoutEachParameter(link).some(([, plain]) => plain === id);
+  if (!isVariant(id) && !links.some((link) => isVariant(link) && addsParameter(link))) return undefined;
+  const others = links.filter((link) => !isVariant(link) && `${link}?` !== start);
+  return digest(title, `${text} ${otherText}`.split(/\s+/).sort().join(' '), others.sort().join(' '));
 }

@@ -21,6 +21,7 @@ import type { Crawl, Run } from './model.ts';
 import { applyResult, landingsOf } from './outcomes.ts';
 import { Outlinks } from './outlinks.ts';
 import { PageBudget } from './page-budget.ts';
+import { RedundantParameters } from './redundant-parameters.ts';
 import { type CrawlRefresh, requeueKnownUrls } from './refresh.ts';
 import { reviewRemovals } from './removal-review.ts';
 import { RunPlanner } from './run-planner.ts';
@@ -69,6 +70,7 @@ export class Frontier {
       hosts: new HostStore(redis, namespace),
       pageBudget: new PageBudget(redis, namespace),
       trapBudget: new TrapBudget(redis, namespace),
+      redundantParameters: new RedundantParameters(redis, namespace),
       batches,
     };
     ({ urls: this.urls, crawls: this.crawls, hosts: this.hosts } = stores);
@@ -176,8 +178,9 @@ export class Frontier {
   }
 
   /** Queues the links of cleaned pages, as far as their crawls follow them. A link is a place in `urls`. */
-  admit(findings: Finding[], urls: string[]): Promise<void> {
-    return this.#outlinks.admit(findings, urls, (discovered) => this.#enqueue(discovered));
+  async admit(findings: Finding[], urls: string[]): Promise<void> {
+    await this.#stores.redundantParameters.learn(findings);
+    await this.#outlinks.admit(findings, urls, (discovered) => this.#enqueue(discovered));
   }
 
   /** Takes a crawl's URLs out of the queues. Those being fetched at that moment still go in. */

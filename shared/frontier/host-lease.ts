@@ -106,13 +106,14 @@ export class HostLease {
   }
 
   async #read(): Promise<void> {
-    const { hosts, urls, crawls } = this.#stores;
+    const { hosts, urls, crawls, redundantParameters } = this.#stores;
     // A slow host reads few records at a time, and a fast one many.
     const wanted = Math.min(MAX_TASKS_READ, 16 + 4 * this.#takenSinceRead);
     // What is done while the keys are on their way may still be among them.
     const taken = new Set(this.#taken);
     const keys = (await hosts.queuedKeys(this.host, taken.size + wanted, Date.now())).filter((key) => !taken.has(key));
-    const records = await urls.read(keys);
+    // Asked now and not when a link is admitted, since most links are queued before anything is learned.
+    const [records, redundant] = await Promise.all([urls.read(keys), redundantParameters.among(this.host, keys)]);
     const states = await crawls.get([...records.values()].flatMap(({ visits }) => visits.map(({ crawl }) => crawl)));
     const tasks: FetchTask[] = [];
     for (const key of keys) {
@@ -122,7 +123,9 @@ export class HostLease {
       for (const visit of record?.visits.filter(({ state }) => state === 'queued') ?? []) {
         const crawl = states.get(visit.crawl);
         const run = crawl && !crawl.halted ? await crawls.run(visit.run) : undefined;
-        if (crawl && run) pendingVisits.push({ visit, run, seed: crawl.seed });
+        const isRedundant = redundant.has(key) && visit.role === 'link' && !record?.page && !record?.chain;
+        if (run && isRedundant && !run.settings.followTraps) refused.push({ ...visit, state: 'trap' });
+        else if (crawl && run) pendingVisits.push({ visit, run, seed: crawl.seed });
         else refused.push({ ...visit, state: crawl?.halted ?? 'cancelled' });
       }
       if (record && pendingVisits.length + refused.length)

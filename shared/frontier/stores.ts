@@ -2,6 +2,7 @@ import type { BatchStore } from '../pipeline/batch-store.ts';
 import type { CrawlStore } from './crawl-store.ts';
 import type { HostStore } from './host-store.ts';
 import type { PageBudget } from './page-budget.ts';
+import type { RedundantParameters } from './redundant-parameters.ts';
 import type { TrapBudget } from './trap-budget.ts';
 import type { UrlStore } from './url-store.ts';
 
@@ -12,5 +13,6 @@ export interface FrontierStores {
   hosts: HostStore;
   pageBudget: PageBudget;
   trapBudget: TrapBudget;
+  redundantParameters: RedundantParameters;
   batches: BatchStore;
 }

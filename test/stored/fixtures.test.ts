@@ -1,6 +1,6 @@
 // What each released format stored must open whole. write-fixture.mjs made the fixtures; never make one again.
 import { once } from 'node:events';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { dirname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
@@ -39,7 +39,7 @@ describe.each(readdirSync(FOLDER))('%s', (name) => {
       await redis.stop();
       folder.remove();
     });
-    return { crawldex, client };
+    return { crawldex, client, folder };
   }
 
   async function expectWhole(crawldex) {
@@ -73,6 +73,16 @@ describe.each(readdirSync(FOLDER))('%s', (name) => {
       '/queued',
       '/behind',
     ]);
+    await expectWhole(crawldex);
+  });
+
+  test.skipIf(name === CURRENT)('is not upgraded while a raw batch is missing', async () => {
+    const { crawldex, folder } = await restore(fixture.keys);
+    const batch = Object.keys(fixture.objects).find((key) => key.includes('.warc'));
+    const path = join(folder.path, 'objects', batch);
+    rmSync(path);
+    await expect(crawldex.search('tides')).rejects.toThrow(`lacks ${batch}`);
+    writeFileSync(path, fixture.objects[batch], 'base64');
     await expectWhole(crawldex);
   });
 

@@ -19,9 +19,10 @@ async function crawled(index: string, pages) {
 
 describe('a manual', () => {
   const SIDEBAR = '<div class="x1"><p>Subscribe to the gazette</p></div>';
+  const NOTES = '<h2>Notes<span>[edit]</span></h2>';
   const chapter = (title: string, body: string) =>
-    html(`<main>${SIDEBAR}<h1>${title}</h1>${body}</main>`, `<title>${title} | Orchard Manual</title>`);
-  let manual;
+    html(`<main>${SIDEBAR}<h1>${title}</h1>${body}${NOTES}</main>`, `<title>${title} | Orchard Manual</title>`);
+  let manual: Awaited<ReturnType<typeof crawled>>;
   beforeAll(async () => {
     manual = await crawled('manual', {
       '/prune': chapter(
@@ -100,7 +101,7 @@ describe('a manual', () => {
 describe('one hit for one thing', () => {
   const prices = (price: string) => html(`<h1>Prices</h1><p>A bushel costs ${price}.</p>`, '<title>Prices</title>');
   const entry = '<article><h2><a href="/blog/frost/">Late frost</a></h2><p>Cover the blossom.</p></article>';
-  let site;
+  let site: Awaited<ReturnType<typeof crawled>>;
   beforeAll(async () => {
     site = await crawled('folding', {
       '/docs/1.9/prices.html': prices('four'),
@@ -149,7 +150,7 @@ describe('a word is found however it is written', () => {
     ['hi', 'बगीचे में १९८७ से पेड़ हैं।', '1987'],
     ['ja', '丘の上の果樹\n   園はとても広いです。', '果樹園'],
   ];
-  let site;
+  let site: Awaited<ReturnType<typeof crawled>>;
   beforeAll(async () => {
     const pageOf = (lang: string, text: string) => `<!doctype html><html lang="${lang}"><div>${text}</div>`;
     site = await crawled('words', Object.fromEntries(WORDS.map(([lang, text], at) => [`/p${at}`, pageOf(lang, text)])));

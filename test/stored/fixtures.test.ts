@@ -20,7 +20,7 @@ const WRITES = { string: 'SET', hash: 'HSET', set: 'SADD', zset: 'ZADD', list: '
 describe.each(readdirSync(FOLDER))('%s', (name) => {
   const fixture = JSON.parse(gunzipSync(readFileSync(join(FOLDER, name))).toString());
 
-  async function restore(keys) {
+  async function restore(keys, beforeOpen = async (_options) => {}) {
     const [folder, redis] = [tempFolder(), await startRedis()];
     for (const [key, content] of Object.entries(fixture.objects)) {
       const path = join(folder.path, 'objects', key);
@@ -32,14 +32,16 @@ describe.each(readdirSync(FOLDER))('%s', (name) => {
       const values = encoded.map((value) => Buffer.from(value, 'base64'));
       await client.call(WRITES[type], key, ...(type === 'zset' ? values.reverse() : values));
     }
-    const crawldex = await library.Crawldex.open({ data: folder.path, redis: { url: redis.url }, log: QUIET });
+    const options = { data: folder.path, redis: { url: redis.url }, log: QUIET };
+    await beforeOpen(options);
+    const crawldex = await library.Crawldex.open(options);
     onTestFinished(async () => {
       await crawldex.close();
       client.disconnect();
       await redis.stop();
       folder.remove();
     });
-    return { crawldex, client, folder };
+    return { crawldex, client };
   }
 
   async function expectWhole(crawldex) {
@@ -77,12 +79,13 @@ describe.each(readdirSync(FOLDER))('%s', (name) => {
   });
 
   test.skipIf(name === CURRENT)('is not upgraded while a raw batch is missing', async () => {
-    const { crawldex, folder } = await restore(fixture.keys);
     const batch = Object.keys(fixture.objects).find((key) => key.includes('.warc'));
-    const path = join(folder.path, 'objects', batch);
-    rmSync(path);
-    await expect(crawldex.search('tides')).rejects.toThrow(`lacks ${batch}`);
-    writeFileSync(path, fixture.objects[batch], 'base64');
+    const { crawldex } = await restore(fixture.keys, async (options) => {
+      const path = join(options.data, 'objects', batch);
+      rmSync(path);
+      await expect(library.Crawldex.open(options)).rejects.toThrow(`lacks ${batch}`);
+      writeFileSync(path, fixture.objects[batch], 'base64');
+    });
     await expectWhole(crawldex);
   });
 

@@ -1,5 +1,5 @@
 import { deflateSync, gzipSync } from 'node:zlib';
-import { PDFDocument, PDFName, PDFString } from 'pdf-lib';
+import { PDFDocument, PDFName, PDFString, setCharacterSpacing } from 'pdf-lib';
 import { describe, expect, test } from 'vitest';
 import { readPdf } from '../../../../services/cleaner/read/pdf.ts';
 import { UnreadableError } from '../../../../services/cleaner/read/read-page.ts';
@@ -97,6 +97,24 @@ describe('PDF', () => {
     });
     expect(hrefs).toEqual(['https://example.org/a']);
     expect(other.content.text).toBe('Other');
+  });
+
+  test.for([
+    [
+      'a self-\nmade press and a wheel-\nbarrow, the wheelbarrow',
+      'a self-made press and a wheelbarrow, the wheelbarrow',
+    ],
+    ['la cr`eme br\u02c6ul\u00b4ee', 'la crème brûlée'],
+  ])('mends %j', async ([drawn, text]) => {
+    expect((await read(await pdfOf([drawn]))).content.text).toBe(text);
+  });
+
+  test('spaced letters are one word', async () => {
+    const body = await pdfOf([''], (pdf) => {
+      pdf.getPage(0).pushOperators(setCharacterSpacing(2));
+      pdf.getPage(0).drawText('APPLE HARVEST', { x: 20, y: 700, size: 10 });
+    });
+    expect((await read(body)).content.text).toBe('APPLE HARVEST');
   });
 
   test('a scan has no text', async () => {

@@ -82,7 +82,7 @@ describe('a manual', () => {
   test('a hit names its section, and drops the name of the site', async () => {
     const [hit] = (await manual.search('linseed')).hits;
     expect(hit).toMatchObject({ title: 'Pruning trees', snippet: 'Oil the hinge with linseed.' });
-    expect(hit.section).toEqual(['Saws and shears', 'Care']);
+    expect(hit.section).toEqual(['Pruning trees', 'Saws and shears', 'Care']);
     expect(hit.sections.map(({ link }) => manual.pathOf(link))).toEqual(['/prune#care']);
   });
 

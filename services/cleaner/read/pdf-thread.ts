@@ -75,6 +75,16 @@ export function runPdfThread(require: NodeJS.Require): void {
     }
   }
 
+  // pdf.js needs this method to list a page's glyphs, and Node 20 lacks it.
+  if (!('transferToFixedLength' in ArrayBuffer.prototype)) {
+    Object.defineProperty(ArrayBuffer.prototype, 'transferToFixedLength', {
+      value(this: ArrayBuffer, length = this.byteLength): ArrayBuffer {
+        const copy = new Uint8Array(length);
+        copy.set(new Uint8Array(this).subarray(0, length));
+        return copy.buffer;
+      },
+    });
+  }
   // The parser leaves some of a damaged file's failures unhandled, after it has recovered from them.
   process.on('unhandledRejection', () => {});
   parentPort?.on('message', async (bytes: Uint8Array) => {

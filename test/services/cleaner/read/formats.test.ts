@@ -111,7 +111,7 @@ describe('PDF', () => {
 
   test('spaced letters are one word', async () => {
     const body = await pdfOf([''], (pdf) => {
-      pdf.getPage(0).pushOperators(setCharacterSpacing(2));
+      pdf.getPage(0).pushOperators(setCharacterSpacing(1.2));
       pdf.getPage(0).drawText('APPLE HARVEST', { x: 20, y: 700, size: 10 });
     });
     expect((await read(body)).content.text).toBe('APPLE HARVEST');

@@ -27,7 +27,15 @@ for (const site of positionals.length ? positionals : ['postgres', 'python', 'jd
   const seconds = secondsOf(crawls);
   const { indexBytes, documents } = (await measure(data, ['status'])).result;
   const note = `${crawls[0].result.pages} pages, ${documents} documents, index ${(indexBytes / 1e6).toFixed(1)} MB`;
-  printRow(site, 'crawldex', seconds.toFixed(1), Math.max(...crawls.map(({ totalMb }) => totalMb)), note);
+  printRow(
+    site,
+    `crawldex ${FULL_SPEED.join(' ')}`,
+    seconds.toFixed(1),
+    Math.max(...crawls.map(({ totalMb }) => totalMb)),
+    note,
+  );
+  const byDefault = await repeatedly(Number(values.runs), () => measure(newFolder(), ['crawl', url]));
+  printRow(site, 'crawldex, default settings', secondsOf(byDefault).toFixed(1), '', '');
   const refresh = secondsOf(await repeatedly(Number(values.runs), () => measure(data, ['crawl', url, ...FULL_SPEED])));
   printRow(site, 'refresh, unchanged', refresh.toFixed(1), '', `${(refresh / seconds).toFixed(2)} of the crawl`);
   for (const args of [['search', 'thread pool'], ['--help']]) {

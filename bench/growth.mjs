@@ -72,10 +72,12 @@ async function importDocuments(count) {
   report(count, run, `index ${Math.round(indexBytes / 1e6)} MB in ${segments} segments`);
   for (const match of ['all', 'any']) {
     const times = [];
-    // No query comes twice, and the first thousand only warm the cache.
-    while (times.length < 2000) {
+    const queries = new Set();
+    while (queries.size < 2000) queries.add(phrase(1 + (queries.size % 3)));
+    // The first thousand only warm the cache.
+    for (const query of queries) {
       const began = performance.now();
-      await crawldex.search(phrase(1 + (times.length % 3)), { match });
+      await crawldex.search(query, { match });
       times.push(performance.now() - began);
     }
     const warm = times.slice(1000);

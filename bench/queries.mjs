@@ -1,77 +1,78 @@
-// Prints query rates on the jdk site's text in one thread, top 10, with no result cache, and then Lucene's.
-// With --documents it searches that many stretches of the same text, of some 200 words each.
-// Usage: node bench/queries.mjs [--documents N] [--cache-mb N] [--rounds N] [--no-peer]
-import { execFileSync } from 'node:child_process';
+// Queries a second on the JDK API's text, in one thread, beside Lucene's. No query comes twice, and each figure is the
+// median of the last five of ten slices.
+// Usage: node bench/queries.mjs [--no-peer]
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { join } from 'node:path';
-import { parseArgs } from 'node:util';
-import { linesOf, record, siteSet, withIndexes } from './relevance-sets.mjs';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { Crawldex, measure, median, newFolder, printRow } from './harness.mjs';
+import { linesOf, siteSet } from './relevance-sets.mjs';
 
-const STRETCH_CHARS = 1400;
-const KINDS = {
-  'all words': { match: 'all', snippets: false },
-  'any word': { match: 'any', snippets: false },
-  'all words, with snippets': { match: 'all' },
-};
+const SLICES = 10;
+const QUERIES_PER_TURN = 50;
 
-const { values } = parseArgs({
-  options: {
-    documents: { type: 'string' },
-    'cache-mb': { type: 'string' },
-    rounds: { type: 'string', default: '15' },
-    'no-peer': { type: 'boolean' },
-  },
-});
-const { set } = siteSet('jdk');
-const queries = linesOf(join(set, 'load.txt'));
+if (process.argv[2] === '--commit') await commitEverySecond(process.argv[3]);
+else await compare();
 
-function* documents() {
-  const pages = linesOf(join(set, 'corpus.jsonl')).map((line) => JSON.parse(line));
-  if (!values.documents) yield* pages.map(({ _id, title, text }) => record(_id, title, text, 'en'));
-  for (let id = 0; id < Number(values.documents ?? 0); id++) {
-    const { title, text } = pages[id % pages.length];
-    const start = (id * 7919) % Math.max(1, text.length - STRETCH_CHARS);
-    yield record(String(id), title, text.slice(start, start + STRETCH_CHARS), 'en');
+async function commitEverySecond(data) {
+  const crawldex = await Crawldex.open({ data });
+  for (let edition = 0; process.connected; edition++) {
+    await crawldex.add([{ id: 'note', text: `edition ${edition}` }]);
+    if (edition === 0) process.send('started');
+    await sleep(1000);
+  }
+  await crawldex.close();
+}
+
+async function compare() {
+  const { set } = siteSet('jdk');
+  const queries = linesOf(join(set, 'distinct.txt'));
+  const [first, second] = [queries.slice(0, queries.length / 2), queries.slice(queries.length / 2)];
+  const data = newFolder();
+  await measure(data, ['import', join(set, 'corpus.jsonl')]);
+
+  const all = await rateOf(data, first, { match: 'all', snippets: false });
+  const any = await rateOf(data, second, { match: 'any', snippets: false });
+  const withSnippets = await rateOf(data, first.slice(0, 20_000), { match: 'all' });
+  const byDefault = await rateOf(data, first.slice(0, 20_000), {});
+  const writer = spawn(process.execPath, [import.meta.filename, '--commit', data], { stdio: [0, 1, 2, 'ipc'] });
+  await once(writer, 'message');
+  const besideCommits = await rateOf(data, first, { match: 'all', snippets: false });
+  writer.disconnect();
+  await once(writer, 'exit');
+
+  const lucene = process.argv.includes('--no-peer') ? {} : ratesOfLucene(set);
+  printRow('Queries a second', 'crawldex', 'Lucene', 'Ratio');
+  printRow(...Array(4).fill('---'));
+  for (const [name, ours, theirs] of [
+    ['all words', all, lucene.all],
+    ['any word', any, lucene.any],
+    ['all words, beside a commit every second', besideCommits, lucene.all],
+    ['all words, with snippets', withSnippets, lucene.all],
+    ['default settings: `auto`, with snippets', byDefault, lucene.all],
+  ]) {
+    printRow(name, Math.round(ours), theirs ?? '', theirs ? (ours / theirs).toFixed(2) : '');
   }
 }
 
-async function runRound(searcher, options) {
-  const times = [];
-  const before = process.cpuUsage();
-  for (const query of queries) {
-    const start = performance.now();
-    await searcher.search(query, options);
-    times.push(performance.now() - start);
+/** It opens the index anew, so that no earlier run has filled the caches. */
+async function rateOf(data, queries, options) {
+  const crawldex = await Crawldex.open({ data });
+  const size = Math.floor(queries.length / SLICES);
+  const rates = [];
+  for (let slice = 0; slice < SLICES; slice++) {
+    const began = performance.now();
+    for (let at = slice * size; at < (slice + 1) * size; at++) {
+      await crawldex.search(queries[at], options);
+      if (at % QUERIES_PER_TURN === 0) await nextTurn();
+    }
+    rates.push((1000 * size) / (performance.now() - began));
   }
-  const { user, system } = process.cpuUsage(before);
-  times.sort((a, b) => a - b);
-  return {
-    rate: (1000 * times.length) / times.reduce((sum, time) => sum + time),
-    cpuRate: (1e6 * times.length) / (user + system),
-    median: times[times.length >> 1],
-    p99: times[Math.floor(times.length * 0.99)],
-  };
+  await crawldex.close();
+  return median(rates.slice(SLICES / 2));
 }
 
-function print(label, { rate, cpuRate, median, p99 }) {
-  const times = `median ${median.toFixed(2)} ms, p99 ${p99.toFixed(2)} ms`;
-  console.log(`${label}: ${rate.toFixed(0)} queries/s (${cpuRate.toFixed(0)} by CPU time), ${times}`);
-}
-
-await withIndexes(async (index) => {
-  const { reader, searcher } = await index(documents(), {
-    cacheBytes: values['cache-mb'] && values['cache-mb'] * 2 ** 20,
-  });
-  const { documentCount, segments } = await reader.snapshot();
-  console.log(`crawldex, ${documentCount} documents in ${segments.length} segments`);
-  print('all words, first round from cold', await runRound(searcher, KINDS['all words']));
-  for (const [label, options] of Object.entries(KINDS)) {
-    const rounds = [];
-    for (let round = 0; round < Number(values.rounds); round++) rounds.push(await runRound(searcher, options));
-    // The best round, as for Lucene.
-    print(label, rounds.sort((a, b) => b.rate - a.rate)[0]);
-  }
-});
-if (!values['no-peer'] && !values.documents) {
-  console.log('Lucene');
-  execFileSync(join(import.meta.dirname, 'peers/lucene'), ['speed', set], { stdio: 'inherit' });
+function ratesOfLucene(set) {
+  const output = execFileSync(join(import.meta.dirname, 'peers/lucene'), ['speed', set], { encoding: 'utf8' });
+  return Object.fromEntries(Array.from(output.matchAll(/^(all|any) words: (\d+)/gm), ([, name, n]) => [name, +n]));
 }

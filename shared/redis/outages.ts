@@ -36,6 +36,8 @@ export function reportOutages(client: RedisClient, name: string, report: (line: 
   const timer = setInterval(ping, PING_MS).unref();
   client.on('reconnecting', () => lost('the connection closed'));
   client.on('ready', ping);
+  // A fail-over can be over between two pings.
+  client.on('-node', () => missedPings === 0 && ping());
   client.once('end', () => clearInterval(timer));
 }
 

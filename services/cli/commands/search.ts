@@ -137,7 +137,8 @@ function headLines({ total, totalIsExact, corrected, relaxed }: SearchResult): s
 }
 
 function formatHit(hit: Hit, rank: number): string {
-  const { id, link, title, score, snippet, highlights, section, alternates, missing, explanation = [] } = hit;
+  const { id, link, title, score, snippet, highlights, alternates, missing, explanation = [] } = hit;
+  const section = hit.section.filter((heading) => heading !== title);
   const parts = explanation.map((part) => [
     `+${part.score.toFixed(4)}`,
     part.kind,

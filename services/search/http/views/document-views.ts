@@ -45,7 +45,8 @@ function alternateList(alternates: Alternate[]): Content {
 
 /** A document in a list. One with no web address opens as its stored text. */
 export function listItem(document: Named & Partial<Hit>, summary: Content, query: string, clickPath?: string): Html {
-  const { id, url, link, lang, date, type, section = [], sections = [], alternates = [], missing } = document;
+  const { id, url, link, lang, date, type, sections = [], alternates = [], missing } = document;
+  const section = document.section?.filter((heading) => heading !== document.title) ?? [];
   const ping = clickPath && html`ping="${clickPath}"`;
   const title = document.title.trim() ? marked(document.title, document.titleHighlights) : titleOf(document);
   const about = { id, q: query || undefined };

@@ -10,14 +10,19 @@ function digest(...texts: string[]): string {
   return hash.digest('base64url').slice(0, 16);
 }
 
+/** A listing in another sort order is a copy. */
+function inAnyOrder(text: string): string {
+  return text.split('\n').sort().join('\n');
+}
+
 /** What tells a fetched page's copies on its host. */
 export function fingerprintOf(document: Document, canonical: string | undefined): Fingerprint {
   const { id, title, text, otherText, description, fields } = document;
   // With no main text, nothing can bear out a canonical link.
-  const group = digest(hostOf(id), text || `${title}\n${otherText}`);
+  const group = digest(hostOf(id), inAnyOrder(text || `${title}\n${otherText}`));
   return {
     group,
-    exact: digest(group, title, otherText, description, JSON.stringify(fields)),
+    exact: digest(group, title, inAnyOrder(otherText), description, JSON.stringify(fields)),
     canonical: canonical ? pageIdOf(canonical) : null,
   };
 }
@@ -29,5 +34,5 @@ export function contentHashOf({ id, title, text, otherText }: Document, links: s
   const addsParameter = (link: string): boolean => withoutEachParameter(link).some(([, plain]) => plain === id);
   if (!isVariant(id) && !links.some((link) => isVariant(link) && addsParameter(link))) return undefined;
   const others = links.filter((link) => !isVariant(link) && `${link}?` !== start);
-  return digest(title, `${text} ${otherText}`.split(/\s+/).sort().join(' '), others.sort().join(' '));
+  return digest(title, inAnyOrder(`${text}\n${otherText}`), others.sort().join(' '));
 }

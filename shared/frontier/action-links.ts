@@ -25,8 +25,16 @@ const TOKEN_PARAMETER =
 const ID_PARAMETER = /id$|^(?:p|item|post|page|file|name|title)$/;
 /** Under these folders, "logout" and "delete" are what pages are about. */
 const ARTICLES = oneOf(`
-  docs? documentation help support wiki blog news articles? guides? howto manual reference ref faq kb learn tutorials?
-  glossary dictionary tags? categor(?:y|ies) topics? commands? functions? methods? (?:19|20)\\d\\d`);
+  docs? documentation help support wiki guides? howto manual reference ref faq kb learn tutorials? cli
+  glossary dictionary commands? functions? methods? (?:19|20)\\d\\d`);
+/** The same holds under these, unless the verb has an object: /blog/vote is a post, and /blog/12/vote acts on one. */
+const FEEDS = oneOf('blog news articles? tags? categor(?:y|ies) topics?');
+/** Beside a record's name, as in /posts/spring-fair/delete, only these verbs are sure to act. */
+const RECORDS = oneOf('posts? comments? articles? pages? users? items? products? threads? topics? notes? files?');
+const CHANGE = oneOf('edit delete destroy remove trash (?:up|down)vote');
+const LANGUAGE_FOLDER = /^\/[a-z]{2}(?:[-_][a-z]{2})?\//i;
+/** A longer value is a title, such as like-a-rolling-stone. */
+const MAX_ACTION_WORDS = 3;
 const PRIVATE_AREA = oneOf('admin wpadmin accounts? myaccount profile dashboard manage');
 const LOGIN =
   /^(?:wp|special|user|customer|do)*(?:log|sign)(?:in|on)$|^(?:auth|authorize|sso|saml2?|oauth2?|anmelden|connexion)$/;
@@ -62,19 +70,32 @@ function signsOfAction(url: URL, { nofollow = false, isAction = false }: LinkMar
   const segments = segmentsOf(url);
   const parameters = [...url.searchParams].map(([name, value]) => [squeeze(name), value]);
   const signs = parameters.flatMap(([name, value]) => signsInParameter(name, value, nofollow));
-  const isArticle =
-    segments.slice(0, -1).some((name) => ARTICLES.test(name)) || /\.(?:x?html?|md|txt|pdf)$/i.test(url.pathname);
+  const folders = segments.slice(0, -1);
+  const isInManual = folders.some((name) => ARTICLES.test(name));
+  const isFile = /\.(?:x?html?|md|txt|pdf)$/i.test(url.pathname);
+  const isArticle = isInManual || isFile || folders.some((name) => FEEDS.test(name));
   const hasId =
-    segments.some((name) => ID.test(name)) || parameters.some(([name, value]) => value && ID_PARAMETER.test(name));
+    segments.some((name) => ID.test(name)) ||
+    parameters.some(([name, value]) => (ID_PARAMETER.test(name) ? value : name === 'for' && ID.test(value)));
+  if (BASKET.test(segments.at(-1) ?? ''))
+    signs.push(...parameters.flatMap(([name]) => (WEAK_VERB.test(name) ? name : [])));
   for (const [at, name] of segments.entries()) {
+    const [before = '', after] = [segments[at - 1], segments[at + 1]];
     const isLast = segments.slice(at + 1).every((later) => ID.test(later));
-    const isInBasket = BASKET.test(segments[at - 1] ?? '');
+    const isAtRoot = at === 0 || (at === 1 && LANGUAGE_FOLDER.test(url.pathname) && !isInManual);
     let acts = false;
-    if (LOGOUT.test(name)) acts = nofollow || name.startsWith('special') || (isLast && (!isArticle || at === 0));
+    if (LOGOUT.test(name)) acts = nofollow || name.startsWith('special') || isAtRoot || (isLast && !isArticle);
     else if (VERB.test(name) || WEAK_VERB.test(name)) {
       const isPrivate = segments.some((other) => PRIVATE_AREA.test(other));
       const hasObject = VERB.test(name) && (hasId || isPrivate || /cart|basket|wishlist/.test(name));
-      acts = (nofollow && isLast) || (!isArticle && (isInBasket || (isLast && hasObject)));
+      const namesRecord =
+        (VERB.test(name) && !after && ID.test(before) && !isFile) ||
+        (CHANGE.test(name) && RECORDS.test(segments[after ? at - 1 : at - 2] ?? '') && (!isFile || ID.test(before))) ||
+        (after ? name === 'unsubscribe' : /^sessions?$/.test(before) && CHANGE.test(name));
+      acts =
+        (nofollow && isLast) ||
+        (!isInManual && namesRecord) ||
+        (!isArticle && (BASKET.test(before) || (isLast && hasObject)));
     }
     if (acts) signs.push(name);
   }
@@ -87,8 +108,11 @@ function signsInParameter(name: string, value: string, nofollow: boolean): strin
   if (isToken || (!isSwitchedOff && (LOGOUT.test(name) || VERB.test(name)))) return [name];
   if (nofollow && (WEAK_VERB.test(name) || name === 'token')) return [name];
   if (name === 'title') return /^special:userlogout/i.test(value) ? ['logout'] : [];
+  if (name === 'page' && LOGOUT.test(squeeze(value))) return [squeeze(value)];
   if (!ACTION_PARAMETER.test(name)) return [];
-  const words = [value, ...value.split(/[^\p{L}\d]+|(?<=[a-z])(?=[A-Z])/u)].map(squeeze);
+  const parts = value.split(/[^\p{L}\d]+|(?<=[a-z])(?=[A-Z])/u);
+  const isTitle = value.split(/[- ]/).length > MAX_ACTION_WORDS;
+  const words = [value, ...(isTitle ? [] : parts)].map(squeeze);
   return words.filter((word) => LOGOUT.test(word) || VERB.test(word) || WEAK_VERB.test(word));
 }
 

@@ -23,7 +23,7 @@ export interface Finding {
   /** The page as a whole is marked so. */
   nofollow?: boolean;
   suspects?: TrapSuspects[];
-  /** Of its words and links in any order. Only for a page that has a query, or that links to itself with one. */
+  /** Of its lines and links in any order. Only for a page that has a query, or that links to itself with one. */
   contentHash?: string;
   verdict?: StoredPage['verdict'];
   verdictDetail?: string;

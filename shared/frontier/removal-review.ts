@@ -8,6 +8,7 @@ import { isLoginUrl } from './action-links.ts';
 import { MAX_REDIRECTS } from './discovery.ts';
 import type { Crawl } from './model.ts';
 import { scanUrls } from './scan-urls.ts';
+import { readable } from './scope.ts';
 import type { FrontierStores } from './stores.ts';
 import { hostOf, keyOf } from './url-key.ts';
 import { fateOf, mayHoldPage, targetOf, type UrlRecord } from './url-record.ts';
@@ -84,11 +85,13 @@ function leadsToErrorForNow({ record, end }: HeldUrl): boolean {
 
 /** A page that has moved to an address of its own, or has new text of its own, is not lost. */
 function lostAmong(held: HeldUrl[]): HeldUrl[] {
-  const successorOf = ({ record: { loss }, end }: HeldUrl): string | undefined => {
+  const successorOf = ({ key, record: { loss }, end }: HeldUrl): string | undefined => {
     if (!end) return loss?.signature;
     if (!end.record.page || kindOf(fateOf(end.record)) !== 'page' || isLoginUrl(end.key)) return undefined;
     // A notice may be told in a parameter where the visitor came from.
-    return loss?.isTemporary ? end.key.split('?')[0] : end.key;
+    const { origin, pathname, searchParams } = new URL(end.key);
+    const namesSource = [...searchParams.values()].some((value) => value.includes(readable(new URL(key).pathname)));
+    return loss?.isTemporary || namesSource ? origin + pathname : end.key;
   };
   return [...groupBy(held, successorOf)].flatMap(([successor, urls]) =>
     !successor || urls.length >= MIN_SAME_TEXT ? urls : [],

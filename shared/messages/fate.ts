@@ -18,7 +18,7 @@ export const FATES = {
   'too-deep': ['skipped', 'beyond --depth'],
   'page-limit': ['skipped', 'beyond --max-pages'],
   'not-a-page': ['skipped', 'media, an archive or another file that is not a page'],
-  trap: ['skipped', 'in a run of pages that bring nothing new (see --follow-traps)'],
+  trap: ['skipped', 'in a run of pages that bring nothing new, such as sort orders or a calendar (see --follow-traps)'],
   action: ['skipped', 'a link that acts, such as log out, edit or add to basket'],
   robots: ['skipped', 'forbidden by robots.txt'],
   noindex: ['skipped', 'marked noindex'],

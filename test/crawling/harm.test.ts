@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { runCli } from '../support/crawldex.ts';
-import { HTML, html, links, type Page, redirect, treeOfPages } from '../support/site.ts';
+import { HTML, html, links, type Page, redirect, treeOfPages, wordOf } from '../support/site.ts';
 import { byUrl, page, robots, useCrawler } from './crawler.ts';
 
 const crawler = useCrawler();
@@ -81,6 +81,11 @@ describe.concurrent('a refresh that would remove most pages', () => {
       'all say',
       allGive((_, __, count) => html(`<h1>Back soon</h1><p>Request ${count}f3a. ${'We are at work. '.repeat(9)}</p>`)),
     ],
+    [
+      'redirect to',
+      { ...allGive(byUrl((url) => redirect(`/down?from=${url.pathname}`))), '*': page('Down for repairs') },
+    ],
+    ['all say', allGive(byUrl((url) => html('No database', `<title>${wordOf(PATHS.indexOf(url.pathname))}</title>`)))],
     ['ask for a login', allGive(LOGIN)],
     ['are not found', allGive({ status: 404 })],
     ['are blank', allGive('<html></html>')],

@@ -28,7 +28,8 @@ test('a sort order is soon no longer asked for, and a second page still is', asy
   const { skipped } = await site.crawl();
   const indexed = await site.indexed();
   expect(indexed.filter((path) => path.endsWith('?page=2'))).toHaveLength(FOLDERS);
-  expect(indexed.filter((path) => path.endsWith('?sort=size')).length).toBeLessThan(FOLDERS / 2);
+  expect(indexed.filter((path) => path.endsWith('?sort=size'))).toEqual([]);
+  expect(site.requests.filter(({ path }) => path.endsWith('?sort=size')).length).toBeLessThan(FOLDERS / 2);
   expect(skipped.trap).toBeGreaterThan(FOLDERS / 2);
 });
 

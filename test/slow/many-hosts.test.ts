@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { page, until, useCrawler } from '../crawling/crawler.ts';
+import { PROBE_PATH, page, until, useCrawler } from '../crawling/crawler.ts';
 import { cliJson } from '../support/crawldex.ts';
 
 const crawler = useCrawler();
@@ -18,7 +18,8 @@ test('of 1,000 hosts, those that hang hold up no other', { timeout: 300_000 }, a
   );
   await until(async () => (await crawler.crawldex.status()).documents === 2 * good.length);
   expect(hanging.filter(({ requests }) => requests.some(({ endedAt }) => !endedAt))).toHaveLength(hanging.length);
-  expect(good.filter(({ requests }) => requests.length !== 4)).toEqual([]);
+  const asked = good.map(({ requests }) => requests.filter(({ path }) => !PROBE_PATH.test(path)).length);
+  expect(new Set(asked)).toEqual(new Set([4]));
 });
 
 // No worker runs on these indexes, so nothing is requested.

@@ -8,6 +8,8 @@ import { mediaTypeOf, visibleTextOf, withoutNumbers } from './visible-text.ts';
 const MAX_QUOTE_LENGTH = 60;
 /** With less text than this, a page that had several times as much is blank. */
 const BLANK_LENGTH = 40;
+/** Menus may be most of a page's text, so one that keeps less than this share may have lost all of its own. */
+const MIN_KEPT_SHARE = 0.9;
 
 /** An outcome that would remove or blank a stored page is held back for the frontier's review, with nothing stored. */
 export async function holdLoss(lease: HostLease, task: FetchTask, outcome: FinalOutcome): Promise<FinalOutcome> {
@@ -36,10 +38,10 @@ function lossByChange(before: ResponseRecord, after: ResponseRecord, url: URL): 
   const isAlike =
     old &&
     withoutNumbers(old.title) === withoutNumbers(now.title) &&
-    now.text.length > old.text.length / 2 &&
+    now.text.length > old.text.length * MIN_KEPT_SHARE &&
     (old.hasPasswordField || !now.hasPasswordField);
   if (isAlike) return undefined;
-  const signature = createHash('sha1').update(withoutNumbers(now.text)).digest('base64url').slice(0, 11);
+  const signature = createHash('sha1').update(withoutNumbers(now.body)).digest('base64url').slice(0, 11);
   const quote = [...now.text].slice(0, MAX_QUOTE_LENGTH).join('');
   return { signature, cause: now.hasPasswordField ? 'ask for a login' : `all say "${quote}"` };
 }

@@ -13,6 +13,8 @@ export interface VisibleText {
   title: string;
   /** Without the page's own address, which a notice often repeats. */
   text: string;
+  /** The same without the title, which a site's template may keep around a notice. */
+  body: string;
   hasPasswordField: boolean;
   isNoindex: boolean;
 }
@@ -34,12 +36,14 @@ export function visibleTextOf(response: Response, url: URL): VisibleText | undef
   const charset = (label && charsetOfLabel(label)) || 'utf-8';
   const titles: Record<string, string | undefined> = {};
   const pieces: string[] = [];
+  const bodyPieces: string[] = [];
   let [unseen, within, hasPasswordField] = [0, '', false];
   let robots = headerValue(headers, 'x-robots-tag') ?? '';
   const { Parser } = createRequire(import.meta.url)('htmlparser2') as typeof import('htmlparser2');
   new Parser({
     onopentag(tag, { type = '', name = '', content }) {
       pieces.push(' ');
+      bodyPieces.push(' ');
       if (UNSEEN.has(tag)) unseen++;
       else if ((tag === 'title' || tag === 'h1') && !titles[tag]) within = tag;
       else if (tag === 'input') hasPasswordField ||= type.toLowerCase() === 'password';
@@ -53,11 +57,13 @@ export function visibleTextOf(response: Response, url: URL): VisibleText | undef
       if (unseen > 0) return;
       pieces.push(text);
       if (within) titles[within] = (titles[within] ?? '') + text;
+      else bodyPieces.push(text);
     },
   }).end(decodeAs(body.subarray(0, MAX_BYTES), charset === 'replacement' ? 'utf-8' : charset));
   return {
     title: withoutAddress(tidy(`${titles.title ?? ''} ${titles.h1 ?? ''}`), url),
     text: withoutAddress(tidy(pieces.join('')), url),
+    body: withoutAddress(tidy(bodyPieces.join('')), url),
     hasPasswordField,
     isNoindex: /\b(?:noindex|none)\b(?<!:\s*none)/i.test(robots),
   };

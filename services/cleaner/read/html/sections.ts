@@ -9,6 +9,8 @@ const MAX_HEADING_BYTES = 600;
 const MAX_LEADING_CODE_BYTES = 100;
 const MAX_TERM_LINK_SHARE = 0.25;
 const MIN_LIST_ENTRIES = 2;
+/** An entry's heading is another page's title. One that only mentions pages, as "Uses of List in java.util" does, is none. */
+const MIN_ENTRY_LINK_SHARE = 0.9;
 
 export function headingText(container: Container, { blocks, text }: Layout): string {
   if (container.endBlock === container.firstBlock) return '';
@@ -33,7 +35,7 @@ export function sectionsOf(layout: Layout): { sections: Section[]; isList: boole
     if (TRAITS[tag] & HEADING) {
       const title = headingText(container, layout);
       headings++;
-      if (leadsAway && tag !== Tag.h1) entries++;
+      if (leadsAway && tag !== Tag.h1 && linkBytes >= (end - start - 1) * MIN_ENTRY_LINK_SHARE) entries++;
       if (title || anchor) sections.push(named({ offset, title, anchor, level: tag - Tag.h1 + 1 }, ''));
     } else if (anchor) {
       const title = headingText(container, layout);

@@ -40,6 +40,18 @@ describe('a manual', () => {
         `<dl><dt id="press.start">press.start(load)</dt><dd>Begins a run.</dd>
         <dt id="press.stop">press.stop()</dt><dd>Ends a run.</dd></dl>`,
       ),
+      '/class': chapter(
+        'FruitPress',
+        `<p><code>#include &lt;<a href="/api">press.h</a>&gt;</code></p><h2>Methods</h2>
+        <table><tr><td><a href="/api">Juice</a></td><td>squeeze</td></tr></table>
+        <h2>Detailed Description</h2><p>${'It turns the crop into must. '.repeat(8)}</p>`,
+      ),
+      '/uses': chapter(
+        'Uses',
+        ['spring', 'autumn', 'June']
+          .map((when) => `<h2 id="${when}"><a href="/graft">Uses</a> of Grafting in ${when}</h2><p>Few.</p>`)
+          .join(''),
+      ),
       '/changes': chapter('Changes', `<p>${'Now press.stop waits, as press.stop should. '.repeat(6)}</p>`),
       '/build': chapter('Building', '<p>Pass -Wshadow, then run unzip -qo. The crate column is NOT NULL.</p>'),
       '/graft': chapter('Grafting', '<p>Bind the scion to the rootstock. The gazette had a piece on it.</p>'),
@@ -57,6 +69,8 @@ describe('a manual', () => {
     ['unzip -qo', '/build'],
     ['crate NOT NULL', '/build'],
     ['rootst', '/graft'],
+    ['fruit press', '/class'],
+    ['uses of grafting in spring', '/uses#spring'],
   ])('%s leads to %s', async ([query, link]) => {
     expect((await manual.linksFor(query))[0]).toBe(link);
   });
@@ -88,7 +102,12 @@ describe('a manual', () => {
 
   test('what most pages repeat makes no hit, unless all words are asked for', async () => {
     expect(await manual.linksFor('gazette')).toEqual(['/graft']);
-    expect((await manual.search('gazette', { match: 'all' })).total).toBe(10);
+    expect((await manual.search('gazette', { match: 'all' })).total).toBe(12);
+  });
+
+  test('a reference page is shown by its description, and a row keeps its links', async () => {
+    expect((await manual.search('FruitPress')).hits[0].snippet).toMatch(/^It turns the crop/);
+    expect((await manual.search('squeeze')).hits[0].snippet).toBe('Juice squeeze');
   });
 
   test('a hit says which words it lacks', async () => {
@@ -99,7 +118,8 @@ describe('a manual', () => {
 });
 
 describe('one hit for one thing', () => {
-  const prices = (price: string) => html(`<h1>Prices</h1><p>A bushel costs ${price}.</p>`, '<title>Prices</title>');
+  const prices = (price: string) =>
+    html(`<h1>Prices</h1><p>A bushel costs ${price}, and the next less.</p>`, '<title>Prices</title>');
   const entry = '<article><h2><a href="/blog/frost/">Late frost</a></h2><p>Cover the blossom.</p></article>';
   let site: Awaited<ReturnType<typeof crawled>>;
   beforeAll(async () => {
@@ -117,6 +137,7 @@ describe('one hit for one thing', () => {
   test.for([
     ['bushel', '/docs/1.10/prices.html', ['version /docs/1.9/prices.html', 'version /docs/next/prices.html']],
     ['bushel 1.9', '/docs/1.9/prices.html', ['version /docs/1.10/prices.html', 'version /docs/next/prices.html']],
+    ['prices next', '/docs/next/prices.html', ['version /docs/1.10/prices.html', 'version /docs/1.9/prices.html']],
     ['rack', '/cider.html', ['source /_sources/cider.rst.txt']],
     ['blossom', '/blog/frost/', ['list /tag/weather/']],
     ['weather', '/tag/weather/', []],

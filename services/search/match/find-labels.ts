@@ -45,6 +45,10 @@ const MAX_SPLIT_WORDS = 16;
 const MIN_SPAN_SHARE = 0.5;
 /** Of the labels that start as the query does, the shortest count. */
 const MAX_COMPLETIONS = 128;
+const COMPLETION_POWER = 0.5;
+
+/** As `array buffer` is typed for ArrayBuffer. */
+const NAME_IN_WORDS = /^[a-z]+(?: [a-z]+){1,3}$/i;
 
 /** The labels that the query is, or holds as its greater part. Their order does not depend on segments. */
 export async function findLabels(
@@ -67,6 +71,9 @@ export async function findLabels(
     const isInside = ({ start }: { start: number }) => start >= span.start && start < span.start + span.text.length;
     const stems = new Set(readings.map((all) => labelStem(all.filter(isInside))));
     const terms = (await Promise.all(Array.from(stems, lookUp))).flat();
+    if (span.share === 1 && NAME_IN_WORDS.test(span.text)) {
+      terms.push(...(await snapshot.termsByForm(labelForm(analyzer, span.text.replaceAll(' ', '')))));
+    }
     if (terms.length === 0 && !span.isOpen) return [];
     const form = labelForm(analyzer, span.text);
     const whole = terms.map((term): FoundLabel => ({ ...span, term, fit: term.form === form ? 'exact' : 'stems' }));
@@ -105,6 +112,8 @@ async function completions({ view, budget }: BudgetedView, span: Span, form: str
     .slice(0, MAX_COMPLETIONS)
     .map((term) => ({
       ...span,
+      // Of two labels, the one with less left to type comes first.
+      weight: span.weight * (form.length / term.form.length) ** COMPLETION_POWER,
       term,
       fit: term.form.includes(LABEL_SEPARATOR, form.length) ? 'continued' : 'completed',
     }));

@@ -52,17 +52,19 @@ function areOnePage(sites: Sites, a: number, b: number): boolean {
   return first?.version !== second?.version && sites.headingHash(a) === sites.headingHash(b);
 }
 
-/** "next" names a version only where the current page lacks that word, since "next steps" names none. */
+/** "next steps" names no version. "next" does if the current page lacks that word, or if the other words name the page. */
 function isNamed(
   query: LoadedQuery,
   words: ReadonlySet<string>,
   version: string | undefined,
   current: number,
 ): boolean {
-  if (version === undefined || !words.has(bare(version))) return false;
+  if (version === undefined) return false;
+  if (!words.has(bare(version))) return words.has(`v${bare(version).split('.')[0]}`);
   const isInCurrent = (target: Target) =>
     target.text.toLowerCase() === version && query.scored(target).docs.weightOf(current) > 0;
-  return /\d\.|^v/.test(version) || !query.plan.shown.some(isInCurrent);
+  const restNamesPage = !query.labels.isCovered && query.labels.docs.weightOf(current) > 0;
+  return /\d\.|^v/.test(version) || restNamesPage || !query.plan.shown.some(isInCurrent);
 }
 
 /** "v2.1" and "2.1" are one name. A lone "2" is not "v2". */

@@ -16,6 +16,10 @@ const LINE_REACH = 600;
 const MAX_PREAMBLE_POSITIONS = 40;
 const MAX_OTHER_CHARS = 50_000;
 
+/** A reference page may open with code and tables, and say what it is about only under such a heading. */
+const DESCRIPTION = /^(?:(?:detailed )?description|overview)$/i;
+const THREE_WORDS = /\p{Ll}{2,} \p{Ll}+ \p{Ll}{2}/u;
+
 /** Reads what one hit shows of its document. */
 export class HitText {
   readonly #hit: Hit;
@@ -67,6 +71,10 @@ export class HitText {
       .map((title) => this.#ownTitle(title))
       .filter(Boolean);
     hit.sections = listed.map((passage) => this.#toSection(passage.section, excerpts[read.indexOf(passage)]));
+    if (named === TOP && !THREE_WORDS.test(excerpts[0].snippet)) {
+      const description = sections.findIndex(({ title }) => DESCRIPTION.test(title));
+      if (description >= 0) excerpts[0] = await this.#excerpt(startOf(this.#layout, description));
+    }
     const needsOther = (isInOtherText && (named ?? TOP) === TOP) || excerpts[0].snippet === '';
     const { snippet, highlights } = needsOther ? await this.#otherExcerpt(excerpts[0]) : excerpts[0];
     hit.snippet = snippet;

@@ -88,6 +88,13 @@ function isLink(block: Block): boolean {
   );
 }
 
+/** A link in a table's row that has other text is a part of that row, as a type is of a signature. */
+function isInRowOfText(blocks: Block[], at: number): boolean {
+  const { tag, parent } = blocks[at].container;
+  const isTextCell = (other?: Block) => other?.container.parent === parent && other !== undefined && !isLink(other);
+  return tag === Tag.td && (isTextCell(blocks[at - 1]) || isTextCell(blocks[at + 1]));
+}
+
 function markByWeight(layout: Layout): void {
   const { containers, blocks } = layout;
   const { leftOut, weights } = findUnlikelyContent(layout);
@@ -102,7 +109,7 @@ function markByWeight(layout: Layout): void {
   for (let at = 0; at < candidates.length; at++) {
     const block = candidates[at];
     const isInText = isKept(block) || first < 0 || (isReference && at > first && at < last && !block.container.hidden);
-    if (isInText && (keepsLinks || !isLink(block))) block.class = 'main';
+    if (isInText && (keepsLinks || !isLink(block) || isInRowOfText(candidates, at))) block.class = 'main';
   }
   const title = containers.findLast(
     (container) =>

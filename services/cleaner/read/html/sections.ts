@@ -8,6 +8,8 @@ import { HEADING, Tag, TRAITS } from './names.ts';
 const MAX_HEADING_BYTES = 600;
 const MAX_LEADING_CODE_BYTES = 100;
 const MAX_TERM_LINK_SHARE = 0.25;
+/** Code that a link interrupts, as in `#include <`. */
+const UNFINISHED = /\w.*[<([,]$/;
 const MIN_LIST_ENTRIES = 2;
 /** An entry's heading is another page's title. One that only mentions pages, as "Uses of List in java.util" does, is none. */
 const MIN_ENTRY_LINK_SHARE = 0.9;
@@ -47,7 +49,8 @@ export function sectionsOf(layout: Layout): { sections: Section[]; isList: boole
       tag === Tag.p &&
       leadingCodeBytes > 0 &&
       leadingCodeBytes <= MAX_LEADING_CODE_BYTES &&
-      !isInTerm(container)
+      !isInTerm(container) &&
+      !UNFINISHED.test(code())
     ) {
       // Manuals also open an entry's paragraph with its name in code.
       sections.push({ offset, title: code(), anchor: null, level: DEFINITION_LEVEL });

@@ -48,7 +48,7 @@ describe('a manual', () => {
       ),
       '/uses': chapter(
         'Uses',
-        ['spring', 'autumn', 'June']
+        ['late.may', 'autumn', 'June']
           .map((when) => `<h2 id="${when}"><a href="/graft">Uses</a> of Grafting in ${when}</h2><p>Few.</p>`)
           .join(''),
       ),
@@ -70,7 +70,7 @@ describe('a manual', () => {
     ['crate NOT NULL', '/build'],
     ['rootst', '/graft'],
     ['fruit press', '/class'],
-    ['uses of grafting in spring', '/uses#spring'],
+    ['uses of grafting in late.may', '/uses#late.may'],
   ])('%s leads to %s', async ([query, link]) => {
     expect((await manual.linksFor(query))[0]).toBe(link);
   });

@@ -12,6 +12,8 @@ const SUBJECT = [
   new RegExp(`(?:^|: )(${NAME})${GENERICS} (?:${KINDS})(?: Template)? Reference$`),
 ];
 const DOTTED = /^\w+(?:\.\w+)+$/;
+/** "Uses of List in java.util" mentions a name, and does not define it. */
+const PROSE = /^(?:\p{L}+ ){2}\S+ \p{L}+ /u;
 /** An anchor such as `method.push` says what kind of member it is, and not whose. */
 const KIND_OF_MEMBER =
   /^(?:method|tymethod|structfield|variant|associatedconstant|associatedtype|property|field)\.(\w+)(?:-\d+)?$/;
@@ -23,7 +25,8 @@ const LEADING_NAME = new RegExp(`^(?:-{1,2}[\\w-]+|${NAME}(?:-\\w+)*)`);
 export function definedName({ title, anchor, level }: Section, leadingCode: string): string | undefined {
   if (anchor && DOTTED.test(anchor) && !KIND_OF_MEMBER.test(anchor)) {
     const own = anchor.slice(anchor.lastIndexOf('.') + 1);
-    if (/^\D/.test(own) && title.includes(own)) return anchor;
+    const isProse = level < DEFINITION_LEVEL && PROSE.test(title);
+    if (/^\D/.test(own) && title.includes(own) && !isProse) return anchor;
   }
   if (level < DEFINITION_LEVEL) return undefined;
   const name = LEADING_NAME.exec(leadingCode || title)?.[0];

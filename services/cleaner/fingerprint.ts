@@ -4,15 +4,27 @@ import { hostOf, pageIdOf } from '../../shared/frontier/url-key.ts';
 import type { Fingerprint } from '../../shared/messages/change.ts';
 import type { Document } from '../../shared/messages/document.ts';
 
+const NEWLINE = 10;
+
 function digest(...texts: string[]): string {
   const hash = createHash('sha1');
   for (const text of texts) hash.update(text).update('\0');
   return hash.digest('base64url').slice(0, 16);
 }
 
-/** A listing in another sort order is a copy. */
+/** The sum of the lines' hashes, so that a listing in another sort order is a copy. */
 function inAnyOrder(text: string): string {
-  return text.split('\n').sort().join('\n');
+  let [low, high, lowSum, highSum] = [1, 1, 0, 0];
+  for (let at = 0; at <= text.length; at++) {
+    const code = at < text.length ? text.charCodeAt(at) : NEWLINE;
+    low = Math.imul(low ^ (low >>> 15) ^ code, 0x2c1b3c6d);
+    high = Math.imul(high ^ (high >>> 13) ^ code, 0x297a2d39);
+    if (code !== NEWLINE) continue;
+    lowSum = (lowSum + low) | 0;
+    highSum = (highSum + high) | 0;
+    low = high = 1;
+  }
+  return `${text.length} ${lowSum} ${highSum}`;
 }
 
 /** What tells a fetched page's copies on its host. */

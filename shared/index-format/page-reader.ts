@@ -1,6 +1,6 @@
 import type { BlockCache } from './block-cache.ts';
 import type { ShardStore } from './index-store.ts';
-import { joinPages, pageNames, stripChecksum } from './pages.ts';
+import { joinPages, PAGE_BYTES, pageNames, stripChecksum } from './pages.ts';
 
 interface PendingRead {
   names: string[];
@@ -27,6 +27,14 @@ export class PageReader {
     });
     const areLoaded = pages.every((page) => page instanceof Uint8Array);
     return joinPages(areLoaded ? (pages as Uint8Array[]) : await Promise.all(pages), from, to);
+  }
+
+  /** As `read`, for bytes that are decoded at once: the result may be a view of a cached page. */
+  async peek(key: string, file: string, from: number, to: number, cache: BlockCache): Promise<Uint8Array> {
+    const [name, more] = pageNames(file, from, to);
+    const page = more === undefined ? cache.get<Uint8Array>(`${key}/${name}`) : undefined;
+    const bytes = page?.subarray(from % PAGE_BYTES, (from % PAGE_BYTES) + to - from);
+    return bytes?.length === to - from ? bytes : this.read(key, file, from, to, cache);
   }
 
   async #fetch(key: string, name: string): Promise<Uint8Array> {

@@ -38,7 +38,7 @@ export class SegmentReader {
     this.#pages = pages;
     this.#cache = cache;
     const directory = readTermDirectory(headBytes.subarray(head.parts.directory.from));
-    this.terms = new TermsReader(directory, this.#part('terms'), this.#part('stems'));
+    this.terms = new TermsReader(directory, this.#part('terms', 'peek'), this.#part('stems', 'peek'));
     this.#readPostings = this.#part('postings');
     this.#readPositions = this.#part('positions');
     this.fieldNames = [...head.columns.keys()]
@@ -121,14 +121,14 @@ export class SegmentReader {
     return readValues(await this.#pages.read(segmentKey(this.id), SEGMENT_FILE, from, to), this.table.size) as Value[];
   }
 
-  #part(name: IndexPart): ReadRange {
-    return partReader(this.#pages, this.#cache, segmentKey(this.id), this.#head.parts[name].from);
+  #part(name: IndexPart, method: ReadMethod = 'read'): ReadRange {
+    return partReader(this.#pages, this.#cache, segmentKey(this.id), this.#head.parts[name].from, method);
   }
 }
 
 /** It stands alone so that a cached list does not keep its whole segment in memory. */
-function partReader(pages: PageReader, cache: BlockCache, key: string, start: number): ReadRange {
-  return (from, to) => pages.read(key, SEGMENT_FILE, start + from, start + to, cache);
+function partReader(pages: PageReader, cache: BlockCache, key: string, start: number, method: ReadMethod): ReadRange {
+  return (from, to) => pages[method](key, SEGMENT_FILE, start + from, start + to, cache);
 }
 
 function memoryBytes(value: unknown): number {
@@ -136,3 +136,5 @@ function memoryBytes(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 8;
   return Object.values(value as JsonValue[]).reduce<number>((sum, item) => sum + memoryBytes(item), 48);
 }
+
+type ReadMethod = 'read' | 'peek';

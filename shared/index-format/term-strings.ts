@@ -26,8 +26,13 @@ export function writeString(writer: BitWriter, text: string, from = 0): void {
   }
 }
 
-/** Reads what follows the first `from` of `codes`, and leaves the whole string's code units there. */
-export function readString(reader: BitReader, codes: number[] = [], from = 0): string {
+export function readString(reader: BitReader): string {
+  const codes: number[] = [];
+  return stringOf(codes, readCodes(reader, codes, 0));
+}
+
+/** Reads the code units that follow the first `from` of `codes`, and gives the whole string's length. */
+export function readCodes(reader: BitReader, codes: number[], from: number): number {
   const length = from + reader.golomb(2);
   for (let at = from, code = from > 0 ? codes[from - 1] : 0; at < length; at++) {
     const symbol = reader.bits(5);
@@ -36,6 +41,10 @@ export function readString(reader: BitReader, codes: number[] = [], from = 0): s
     else code = symbol === NEAR ? (code & ~127) | reader.bits(7) : reader.bits(16);
     codes[at] = code;
   }
+  return length;
+}
+
+export function stringOf(codes: number[], length: number): string {
   if (length <= MAX_ARGUMENTS) return String.fromCharCode.apply(null, codes.slice(0, length));
   return Array.from(codes.slice(0, length), (code) => String.fromCharCode(code)).join('');
 }

@@ -3,7 +3,7 @@ import { ByteReader, floorIndex } from './bytes.ts';
 import { unpackText } from './packed-text.ts';
 import type { ReadRange } from './pages.ts';
 import type { PostingsPointer } from './postings-writer.ts';
-import { RepeatedString, readString } from './term-strings.ts';
+import { RepeatedString, readCodes, stringOf } from './term-strings.ts';
 import { bucketOf, hashStem, POINTER_ORDER, RESERVED_MARK, STEM_CHECKS, sizeOrder } from './terms-writer.ts';
 
 export interface SegmentTerm extends PostingsPointer {
@@ -33,22 +33,39 @@ export function readTermDirectory(bytes: Uint8Array): TermDirectory {
   return { blockStarts, bucketStarts, firstForms: forms ? forms.split('\0') : [] };
 }
 
+/** Making a term's strings is most of the work, so a look-up first tells by their lengths which terms to pass over. */
+type LengthFilter = (formLength: number, stemLength: number) => boolean;
+
 /** `bytes` is the section of terms from byte `from`. */
-export function readTermBlock(directory: TermDirectory, block: number, bytes: Uint8Array, from = 0): SegmentTerm[] {
+export function readTermBlock(
+  directory: TermDirectory,
+  block: number,
+  bytes: Uint8Array,
+  from = 0,
+  keeps?: LengthFilter,
+): SegmentTerm[] {
   const reader = new BitReader(bytes, directory.blockStarts[block] - from * 8);
   const end = directory.blockStarts[block + 1] - from * 8;
-  const codes = directory.firstForms[block].split('').map((unit) => unit.charCodeAt(0));
+  const first = directory.firstForms[block];
+  const codes: number[] = [];
+  for (let at = 0; at < first.length; at++) codes.push(first.charCodeAt(at));
   const [head, tail] = [new RepeatedString(), new RepeatedString()];
   const terms: SegmentTerm[] = [];
   let postingsAt = reader.golomb(POINTER_ORDER);
   let positionsAt = reader.golomb(POINTER_ORDER);
   while (reader.at < end) {
-    const form = readString(reader, codes, reader.golomb(3));
-    const stem = head.read(reader) + form.slice(0, form.length - reader.golomb(0)) + tail.read(reader);
+    const formLength = readCodes(reader, codes, reader.golomb(3));
+    const stemHead = head.read(reader);
+    const kept = formLength - reader.golomb(0);
+    const stemTail = tail.read(reader);
     const length = reader.golomb(0) + 1;
     const postingsBytes = reader.golomb(sizeOrder(length) - 2);
     const positionsBits = reader.golomb(sizeOrder(length));
-    terms.push({ form, stem, length, postingsAt, postingsBytes, positionsAt, positionsBits });
+    if (!keeps || keeps(formLength, stemHead.length + kept + stemTail.length)) {
+      const form = stringOf(codes, formLength);
+      const stem = stemHead + form.slice(0, kept) + stemTail;
+      terms.push({ form, stem, length, postingsAt, postingsBytes, positionsAt, positionsBits });
+    }
     postingsAt += postingsBytes;
     positionsAt += positionsBits;
   }
@@ -69,7 +86,8 @@ export class TermsReader {
 
   async byForm(form: string): Promise<SegmentTerm[]> {
     const block = floorIndex(this.#directory.firstForms, form);
-    return block < 0 ? [] : (await this.#block(block)).filter((term) => term.form === form);
+    const terms = block < 0 ? [] : await this.#block(block, (length) => length === form.length);
+    return terms.filter((term) => term.form === form);
   }
 
   async byStem(stem: string): Promise<SegmentTerm[]> {
@@ -84,7 +102,9 @@ export class TermsReader {
       block += Math.floor(code / STEM_CHECKS);
       if (code % STEM_CHECKS === hash % STEM_CHECKS) blocks.add(block);
     }
-    const found = await Promise.all(Array.from(blocks, (block) => this.#block(block)));
+    const found = await Promise.all(
+      Array.from(blocks, (block) => this.#block(block, (_, length) => length === stem.length)),
+    );
     return found.flatMap((terms) => terms.filter((term) => term.stem === stem));
   }
 
@@ -101,9 +121,9 @@ export class TermsReader {
     }
   }
 
-  async #block(block: number): Promise<SegmentTerm[]> {
+  async #block(block: number, keeps?: LengthFilter): Promise<SegmentTerm[]> {
     const { blockStarts } = this.#directory;
     const [from, to] = byteRange(blockStarts[block], blockStarts[block + 1]);
-    return readTermBlock(this.#directory, block, await this.#readTerms(from, to), from);
+    return readTermBlock(this.#directory, block, await this.#readTerms(from, to), from, keeps);
   }
 }

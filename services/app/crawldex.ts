@@ -101,6 +101,9 @@ export class Crawldex {
 
   /** Starts stages in this process, all by default. They run until `close`. */
   async work(stages: readonly reports.Stage[] = ALL_STAGES): Promise<void> {
+    const unknown = stages.find((stage) => !ALL_STAGES.includes(stage));
+    if (unknown !== undefined)
+      throw new UsageError(`There is no stage "${unknown}": choose from ${ALL_STAGES.join(', ')}`);
     await this.ensureIndex();
     await (await this.#loadWorkers()).start(stages);
   }

@@ -201,3 +201,7 @@ test.concurrent('the commands sum up, list, and exit as they should', async () =
     crawls: [{}, { seed: site.url, state: 'finished', pages: 1 }],
   });
 });
+
+test('an unknown stage is refused by name', async () => {
+  await expect(crawler.crawldex.work(['bogus'])).rejects.toThrow('There is no stage "bogus"');
+});

@@ -20,8 +20,8 @@ export async function holdLoss(lease: HostLease, task: FetchTask, outcome: Final
   const before = response && (await lease.storedResponse(record));
   const loss = outcome.removes ? lossByRemoval(outcome) : before && lossByChange(before, response, url);
   if (!loss) return outcome;
-  const said = redirect ? `${detail} to ${redirect}` : (detail ?? `it is one of the pages that ${loss.cause}`);
-  return { ...finalOutcome('held', said), redirect, loss };
+  const description = redirect ? `${detail} to ${redirect}` : (detail ?? `it is one of the pages that ${loss.cause}`);
+  return { ...finalOutcome('held', description), redirect, loss };
 }
 
 function lossByRemoval({ fate, redirect, isTemporary }: FinalOutcome): Loss {

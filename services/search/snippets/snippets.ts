@@ -57,16 +57,16 @@ export async function addSnippets(
     if (!marks.some(({ target }) => isContent[target])) return [];
     return matchers.length > 1 ? marks.sort((a, b) => a.start - b.start) : marks;
   };
-  const found = await PositionReader.run((reader) =>
-    ranked.map((_, at) => {
-      const marks = marksIn(reader, at, TEXT_FIELD);
-      return { marks, isInOtherText: marks.length === 0 && marksIn(reader, at, OTHER_FIELD).length > 0 };
-    }),
-  );
+  const found: { marks: Mark[]; isInOtherText: boolean }[] = [];
+  await PositionReader.each(query.budget, ranked.keys(), (reader, at) => {
+    const marks = marksIn(reader, at, TEXT_FIELD);
+    found[at] = { marks, isInOtherText: marks.length === 0 && marksIn(reader, at, OTHER_FIELD).length > 0 };
+  });
   await Promise.all(
     hits.map(async (hit, at) => {
       const [segment, localDoc] = view.locate(ranked[at].doc);
       const layout = await segment.layout(localDoc);
+      while (query.budget.isDue) await query.budget.pause();
       const text = new HitText(hit, segment, localDoc, layout, pages[at].boilerplate, excerpter);
       hit.titleHighlights = excerpter.highlights(hit.title, hit.lang, 'title');
       await text.describe(bestPassages(layout, found[at].marks, weights), ranked[at].section, found[at].isInOtherText);

@@ -72,7 +72,7 @@ export async function withIndexes(work) {
   const redis = await connectRedis(local.address);
   let indexes = 0;
   try {
-    await work((documents, readerOptions) => buildIndex(redis, `bench${indexes++}`, documents, readerOptions));
+    await work((documents) => buildIndex(redis, `bench${indexes++}`, documents));
   } finally {
     redis.disconnect();
     await local.release();
@@ -80,7 +80,7 @@ export async function withIndexes(work) {
   }
 }
 
-async function buildIndex(redis, namespace, documents, readerOptions) {
+async function buildIndex(redis, namespace, documents) {
   const { createAnalyzer } = await load('shared/analysis/analyzer.js');
   const { IndexReader } = await load('shared/index-format/index-reader.js');
   const { openIndexStore } = await load('shared/index-format/index-store.js');
@@ -100,6 +100,5 @@ async function buildIndex(redis, namespace, documents, readerOptions) {
     if (batch.push({ kind: 'put', version: 1, document }) === BATCH_DOCUMENTS) await commit();
   }
   if (batch.length > 0) await commit();
-  const reader = new IndexReader(store, readerOptions);
-  return { reader, searcher: new Searcher(reader, createAnalyzer({})) };
+  return { searcher: new Searcher(new IndexReader(store), createAnalyzer({})) };
 }

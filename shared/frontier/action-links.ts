@@ -80,7 +80,6 @@ function signsOfAction(url: URL, { nofollow = false, isAction = false }: LinkMar
   if (BASKET.test(segments.at(-1) ?? ''))
     signs.push(...parameters.flatMap(([name]) => (WEAK_VERB.test(name) ? name : [])));
   for (const [at, name] of segments.entries()) {
-    const [before = '', after] = [segments[at - 1], segments[at + 1]];
     const isLast = segments.slice(at + 1).every((later) => ID.test(later));
     const isAtRoot = at === 0 || (at === 1 && LANGUAGE_FOLDER.test(url.pathname) && !isInManual);
     let acts = false;
@@ -88,18 +87,27 @@ function signsOfAction(url: URL, { nofollow = false, isAction = false }: LinkMar
     else if (VERB.test(name) || WEAK_VERB.test(name)) {
       const isPrivate = segments.some((other) => PRIVATE_AREA.test(other));
       const hasObject = VERB.test(name) && (hasId || isPrivate || /cart|basket|wishlist/.test(name));
-      const namesRecord =
-        (VERB.test(name) && !after && ID.test(before) && !isFile) ||
-        (CHANGE.test(name) && RECORDS.test(segments[after ? at - 1 : at - 2] ?? '') && (!isFile || ID.test(before))) ||
-        (after ? name === 'unsubscribe' : /^sessions?$/.test(before) && CHANGE.test(name));
       acts =
         (nofollow && isLast) ||
-        (!isInManual && namesRecord) ||
-        (!isArticle && (BASKET.test(before) || (isLast && hasObject)));
+        (!isInManual && actsOnRecord(segments, at, isFile)) ||
+        (!isArticle && (BASKET.test(segments[at - 1] ?? '') || (isLast && hasObject)));
     }
     if (acts) signs.push(name);
   }
   return isAction ? [...signs, segments.at(-1) ?? url.hostname] : signs;
+}
+
+/** Whether the verb at this place in a path stands beside the record that it acts on. */
+function actsOnRecord(segments: string[], at: number, isFile: boolean): boolean {
+  const [verb, before = '', after] = [segments[at], segments[at - 1], segments[at + 1]];
+  const changes = CHANGE.test(verb) && (!isFile || ID.test(before));
+  // As in /post/delete/spring-fair.
+  if (after) return verb === 'unsubscribe' || (changes && RECORDS.test(before));
+  return (
+    (VERB.test(verb) && ID.test(before) && !isFile) ||
+    (changes && RECORDS.test(segments[at - 2] ?? '')) ||
+    (CHANGE.test(verb) && /^sessions?$/.test(before))
+  );
 }
 
 function signsInParameter(name: string, value: string, nofollow: boolean): string[] {

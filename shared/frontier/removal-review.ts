@@ -90,7 +90,8 @@ function lostAmong(held: HeldUrl[]): HeldUrl[] {
     if (!end.record.page || kindOf(fateOf(end.record)) !== 'page' || isLoginUrl(end.key)) return undefined;
     // A notice may be told in a parameter where the visitor came from.
     const { origin, pathname, searchParams } = new URL(end.key);
-    const namesSource = [...searchParams.values()].some((value) => value.includes(readable(new URL(key).pathname)));
+    const source = readable(new URL(key).pathname);
+    const namesSource = [...searchParams.values()].some((value) => value.includes(source));
     return loss?.isTemporary || namesSource ? origin + pathname : end.key;
   };
   return [...groupBy(held, successorOf)].flatMap(([successor, urls]) =>

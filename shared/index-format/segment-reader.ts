@@ -126,6 +126,8 @@ export class SegmentReader {
   }
 }
 
+type ReadMethod = 'read' | 'peek';
+
 /** It stands alone so that a cached list does not keep its whole segment in memory. */
 function partReader(pages: PageReader, cache: BlockCache, key: string, start: number, method: ReadMethod): ReadRange {
   return (from, to) => pages[method](key, SEGMENT_FILE, start + from, start + to, cache);
@@ -136,5 +138,3 @@ function memoryBytes(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 8;
   return Object.values(value as JsonValue[]).reduce<number>((sum, item) => sum + memoryBytes(item), 48);
 }
-
-type ReadMethod = 'read' | 'peek';

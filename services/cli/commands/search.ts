@@ -27,6 +27,7 @@ function withRanking(command: Command, defaultMatch: string): Command {
 }
 
 const INDENT = '   ';
+const MAX_ALTERNATES = 3;
 
 export function defineSearch(program: Command): void {
   const command = program
@@ -147,25 +148,15 @@ function formatHit(hit: Hit, rank: number): string {
     `count ${+part.count.toFixed(2)}`,
     `idf ${part.idf.toFixed(4)}`,
   ]);
+  const dim = (line: string): string => styled('dim', printable(line));
+  const others = alternates.slice(0, MAX_ALTERNATES).map(({ url }) => url);
   const lines = [
     ...(title || link ? [styled('link', printable(link ?? id))] : []),
-    ...(section.length > 0 ? [styled('dim', printable(section.join(' › ')))] : []),
+    ...(section.length > 0 ? [dim(section.join(' › '))] : []),
     ...wrapped(snippet, highlights, INDENT.length),
-    ...(missing ? [styled('dim', printable(`Without: ${missing.join(', ')}`))] : []),
-    ...(alternates.length > 0
-      ? [
-          styled(
-            'dim',
-            printable(
-              `Also: ${alternates
-                .map(({ url }) => url)
-                .slice(0, 3)
-                .join(' ')}`,
-            ),
-          ),
-        ]
-      : []),
-    ...table(parts).map((line) => styled('dim', printable(line))),
+    ...(missing ? [dim(`Without: ${missing.join(', ')}`)] : []),
+    ...(others.length > 0 ? [dim(`Also: ${others.join(' ')}`)] : []),
+    ...table(parts).map(dim),
   ];
   const head = `${rank}. ${styled('bold', printable(title || id))} ${styled('dim', `(${+score.toFixed(4)})`)}`;
   return `\n${[head, ...lines.map((line) => INDENT + line)].join('\n')}\n`;

@@ -63,7 +63,10 @@ export function visibleTextOf(response: Response, url: URL): VisibleText | undef
   return {
     title: withoutAddress(tidy(`${titles.title ?? ''} ${titles.h1 ?? ''}`), url),
     text: withoutAddress(tidy(pieces.join('')), url),
-    body: withoutAddress(tidy(bodyPieces.join('')), url),
+    // Few callers need it, and this runs on the fetcher's own thread.
+    get body() {
+      return withoutAddress(tidy(bodyPieces.join('')), url);
+    },
     hasPasswordField,
     isNoindex: /\b(?:noindex|none)\b(?<!:\s*none)/i.test(robots),
   };

@@ -91,7 +91,7 @@ function isLink(block: Block): boolean {
 /** A link in a table's row that has other text is a part of that row, as a type is of a signature. */
 function isInRowOfText(blocks: Block[], at: number): boolean {
   const { tag, parent } = blocks[at].container;
-  const isTextCell = (other?: Block) => other?.container.parent === parent && other !== undefined && !isLink(other);
+  const isTextCell = (other?: Block) => other !== undefined && other.container.parent === parent && !isLink(other);
   return tag === Tag.td && (isTextCell(blocks[at - 1]) || isTextCell(blocks[at + 1]));
 }
 

@@ -1,5 +1,5 @@
 import { Marked } from 'marked';
-import { toIsoDate } from './dates.ts';
+import { toIsoDate } from '../../../shared/dates/iso-date.ts';
 import { readHtml, readText } from './html/read-html.ts';
 import { tidyText } from './html/text-writer.ts';
 import type { ParsedPage } from './page.ts';

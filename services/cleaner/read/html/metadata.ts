@@ -1,4 +1,4 @@
-import { toIsoDate } from '../dates.ts';
+import { toIsoDate } from '../../../../shared/dates/iso-date.ts';
 import type { MetadataCollector } from './metadata-collector.ts';
 import { tidyText } from './text-writer.ts';
 

@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { toIsoDate } from '../../../../services/cleaner/read/dates.ts';
 import { encodeQueryAsPage } from '../../../../services/cleaner/read/query-encoding.ts';
 import { contentOf, pageOf, STORY } from './pages.ts';
 
@@ -80,20 +79,6 @@ test('description and date come from meta tags, then JSON-LD', async () => {
   const meta =
     '<meta name=Description content="Own"><meta property=article:published_time content="2019-05-06T07:08Z">';
   expect(await contentOf(jsonLd + meta)).toMatchObject({ description: 'Own', date: '2019-05-06T07:08:00Z' });
-});
-
-test.each([
-  ['2019-11-19T06:56:43.123-0500', '2019-11-19T06:56:43-05:00'],
-  ['2019/1/9', '2019-01-09'],
-  ['20191119', '2019-11-19'],
-  ['Tue, 19 Nov 2019 06:56:43 GMT', '2019-11-19T06:56:43Z'],
-  ['March 3rd, 2021', '2021-03-03'],
-  ['31.12.2020', '2020-12-31'],
-  ['2021-02-30', null],
-  ['0001-01-01T00:00:00Z', null],
-  ['03/04/2020', null],
-])('the date %s is %s', (written, iso) => {
-  expect(toIsoDate(written)).toBe(iso);
 });
 
 test('a shell has scripts and nearly no text', async () => {

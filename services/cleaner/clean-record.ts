@@ -4,7 +4,13 @@ import { saysNotFound } from '../../shared/frontier/not-found.ts';
 import { keyOf, keyOfId } from '../../shared/frontier/url-key.ts';
 import type { Change } from '../../shared/messages/change.ts';
 import type { Document, DocumentInput } from '../../shared/messages/document.ts';
-import { type FileRecord, headerValue, type RawRecord, type ResponseRecord } from '../../shared/messages/raw-record.ts';
+import {
+  asSeen,
+  type FileRecord,
+  headerValue,
+  type RawRecord,
+  type ResponseRecord,
+} from '../../shared/messages/raw-record.ts';
 import { type Outline, outlineOf, sectionsFrom } from '../../shared/messages/sections.ts';
 import { directivesOf } from './directives.ts';
 import { contentHashOf, fingerprintOf } from './fingerprint.ts';
@@ -51,7 +57,8 @@ async function cleanResponse(
   record: ResponseRecord,
   { sites, agent, links: table, traps }: CleanContext,
 ): Promise<Cleaned> {
-  const { version, url, headers, body, lang, status } = record;
+  const { version, url, lang, status } = record;
+  const { headers, body } = asSeen(record);
   const removal: Change = { kind: 'delete', version, id: url };
   // Only an imported archive holds responses that are no page.
   if (status >= 300)

@@ -54,6 +54,13 @@ export function withCrawlFlags(command: Command): Command {
     .option('--concurrency <n>', 'connections to one host (default: 2)', wholeNumber(1, 256))
     .option('--delay <ms>', "between a host's requests (default: the host's response time)", decimal)
     .option('--timeout <seconds>', 'for a whole response (default: 30)', decimal)
+    .addOption(
+      oneOf('--render <mode>', 'which pages a browser renders (default: auto, where there is one with a sandbox)', [
+        'auto',
+        'always',
+        'never',
+      ]),
+    )
     .option('--every <period>', 'refresh this often while workers run, such as 24h')
     .option('--allow-private', 'fetch from private addresses that no seed names')
     .option('--follow-traps', 'follow the links of pages that bring nothing new')

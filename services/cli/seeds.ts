@@ -14,6 +14,7 @@ const CRAWL_OPTIONS = [
   'concurrency',
   'delay',
   'timeout',
+  'render',
   'every',
   'allowPrivate',
   'followTraps',

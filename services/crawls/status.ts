@@ -14,6 +14,7 @@ import type {
   QueueStatus,
   Status,
 } from '../../shared/messages/reports.ts';
+import { noBrowserOf } from '../../shared/messages/reports.ts';
 import type { Catalog } from '../../shared/pipeline/catalog.ts';
 import type { LedgerEntry } from '../../shared/pipeline/ledger.ts';
 import type { CrawlStores } from './stores.ts';
@@ -111,6 +112,7 @@ export async function describeCrawl(
     failed: countKind(urls, 'failed'),
     urls,
     removalsHeld: (urls.kept && crawl.removalsHeld) || null,
+    noBrowser: noBrowserOf(crawl.noBrowser, urls),
   };
 }
 

@@ -4,7 +4,7 @@ import type { Crawl } from '../../shared/frontier/model.ts';
 import { keyOf, keyOfId } from '../../shared/frontier/url-key.ts';
 import { fateOf, targetOf, type UrlRecord } from '../../shared/frontier/url-record.ts';
 import { countKind, describeFate, kindOf, onlyKind, sumTallies } from '../../shared/messages/fate.ts';
-import type { CrawlSummary } from '../../shared/messages/reports.ts';
+import { type CrawlSummary, noBrowserOf } from '../../shared/messages/reports.ts';
 import type { CrawlStores } from './stores.ts';
 import { reasonOf } from './why.ts';
 
@@ -31,9 +31,8 @@ export async function summarize(
   const laterFailures = new Map(setAside.map(({ id, reason }) => [keyOfId(id), reason]));
   const failureOf = (key: string, { page }: UrlRecord): string | undefined =>
     laterFailures.get(key) ?? stuck.find(({ batch }) => batch === page?.location.batch)?.failure;
-  const heldSeeds = [...(await frontier.crawls.get(crawls.map(({ id }) => id))).values()].flatMap(
-    ({ seed, removalsHeld }) => (removalsHeld ? { url: seed, ...removalsHeld } : []),
-  );
+  const latest = [...(await frontier.crawls.get(crawls.map(({ id }) => id))).values()];
+  const heldSeeds = latest.flatMap(({ seed, removalsHeld }) => (removalsHeld ? { url: seed, ...removalsHeld } : []));
   const others = crawls.filter(({ seed }) => !heldSeeds.some(({ url }) => url === seed));
   const unreached = (await Promise.all(others.map((crawl) => whyUnreached(frontier, crawl, failureOf)))).flatMap(
     (seed) => seed ?? [],
@@ -42,6 +41,7 @@ export async function summarize(
     pages: countKind(urls, 'page') - unreadable,
     unchanged: urls.unchanged ?? 0,
     shells: urls.shell ?? 0,
+    noBrowser: noBrowserOf(latest.find(({ noBrowser }) => noBrowser)?.noBrowser, urls),
     skipped: onlyKind(urls, 'skipped'),
     failed: sumTallies([onlyKind(urls, 'failed'), unreadable ? { unreadable } : {}]),
     unreachedSeeds: unreached.slice(0, MAX_SEEDS_LISTED),

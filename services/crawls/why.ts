@@ -1,4 +1,12 @@
-import { detailOf, fateOf, idOfUrl, isWanted, targetOf, type UrlRecord } from '../../shared/frontier/url-record.ts';
+import {
+  detailOf,
+  fateOf,
+  idOfUrl,
+  isWanted,
+  type StoredPage,
+  targetOf,
+  type UrlRecord,
+} from '../../shared/frontier/url-record.ts';
 import type { IdFate, IndexReader } from '../../shared/index-format/index-reader.ts';
 import { describeFate } from '../../shared/messages/fate.ts';
 import type { UrlStory } from '../../shared/messages/reports.ts';
@@ -36,10 +44,14 @@ export async function explainUrl(
 export function reasonOf(record: UrlRecord): string {
   const fate = fateOf(record);
   const target = fate === 'redirect' && targetOf(record);
-  if (target) return `redirects to ${target} (${record.page ? 'meta refresh' : record.detail})`;
+  if (target) return `redirects to ${target} (${record.page ? redirectInPage(record.page) : record.detail})`;
   const isOfRequest = fate === record.fate || fate === record.page?.verdict || (fate === 'queued' && record.attempts);
   const detail = isOfRequest ? detailOf(record) : undefined;
   return detail ? `${describeFate(fate)}: ${detail}` : describeFate(fate);
+}
+
+function redirectInPage({ isRendered }: StoredPage): string {
+  return isRendered ? 'by a script' : 'meta refresh';
 }
 
 function fateAndReason(record: UrlRecord | undefined, inIndex: IdFate | undefined): Pick<UrlStory, 'fate' | 'reason'> {
@@ -48,7 +60,8 @@ function fateAndReason(record: UrlRecord | undefined, inIndex: IdFate | undefine
   const isFetched = fate === 'fetched' || fate === 'unchanged' || fate === 'shell';
   if (isStored && (isFetched || !record?.page)) {
     if (inIndex.copyOf) return { fate: 'copy', reason: `a copy of ${inIndex.copyOf}, which is found in its place` };
-    return { fate: 'indexed', reason: fate === 'shell' ? 'indexed, but nearly empty without JavaScript' : 'indexed' };
+    if (record && fate === 'shell') return { fate: 'indexed', reason: reasonOf(record).replace('fetched', 'indexed') };
+    return { fate: 'indexed', reason: record?.page?.isRendered ? 'indexed, as a browser rendered it' : 'indexed' };
   }
   if (record && fate) return { fate, reason: isFetched ? 'fetched, and on its way into the index' : reasonOf(record) };
   if (inIndex) return { fate: 'deleted', reason: describeFate('deleted') };

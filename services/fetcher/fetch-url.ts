@@ -1,9 +1,9 @@
 import { STATUS_CODES } from 'node:http';
 import { MAX_REDIRECTS } from '../../shared/frontier/discovery.ts';
 import type { FetchTask, FinalOutcome, Outcome } from '../../shared/frontier/fetch-task.ts';
-import { finalOutcome, isPageTask, isSitemapTask } from '../../shared/frontier/fetch-task.ts';
+import { finalOutcome, isPageTask, isSitemapTask, renderModeOf } from '../../shared/frontier/fetch-task.ts';
 import { describeResponse } from '../../shared/frontier/stored-page.ts';
-import { keyOf, resolveLink } from '../../shared/frontier/url-key.ts';
+import { keyOf, resolveLink, withoutRoute } from '../../shared/frontier/url-key.ts';
 import { idOfUrl } from '../../shared/frontier/url-record.ts';
 import type { Fate } from '../../shared/messages/fate.ts';
 import { headerValue, type ResponseRecord } from '../../shared/messages/raw-record.ts';
@@ -11,16 +11,18 @@ import { nextVersion } from '../../shared/messages/version.ts';
 import { switchesLanguage } from './guards/cookie-policy.ts';
 import type { HostClient } from './host-client.ts';
 import { type ByteClaim, OverBudgetError } from './http/byte-budget.ts';
+import { MAX_PAGE_BYTES } from './http/download.ts';
 import { FetchError } from './http/fetch-error.ts';
 import type { FetchedResponse } from './http/http-client.ts';
+import type { Renderer, RenderResult } from './render/renderer.ts';
 import { looksLikeSitemap, MAX_SITEMAP_BYTES, readSitemap } from './sitemap/sitemap.ts';
 
-const MAX_PAGE_BYTES = 32 * 1024 * 1024;
 const RETRY_MS = [500, 1500, 4000];
 /** A request that timed out has had its wait already. */
 const TIMEOUT_RETRIES = 2;
 /** A rate limit says nothing against the URL, and the host's throttle does the waiting. */
 const RATE_LIMIT_RETRIES = 8;
+const RENDER_RETRIES = 2;
 
 export function needsRequest(task: FetchTask): boolean {
   const { record, pendingVisits } = task;
@@ -33,12 +35,13 @@ export function needsRequest(task: FetchTask): boolean {
   return isStale || (pendingVisits.length > 0 && (wantsSitemap || wasNoPage));
 }
 
-/** Makes one request, and says what follows from it. */
+/** Makes one request, renders the page if it needs that, and says what follows. */
 export async function fetchUrl(
   client: HostClient,
+  renderer: Renderer,
   task: FetchTask,
   claim: ByteClaim,
-  isConditional = true,
+  isConditional = !mayHideChanges(task),
 ): Promise<Outcome> {
   const { url, record, pendingVisits } = task;
   const known = pendingVisits.some(({ run }) => run.force) ? undefined : record.page;
@@ -65,10 +68,15 @@ export async function fetchUrl(
   if (shutOut) return shutOut;
   if (status === 304 && known && Object.keys(headers).length) {
     const robotsHeader = headerValue(response.headers, 'x-robots-tag') ?? known.robotsHeader;
-    return robotsHeader === known.robotsHeader ? finalOutcome('unchanged') : fetchUrl(client, task, claim, false);
+    return robotsHeader === known.robotsHeader
+      ? finalOutcome('unchanged')
+      : fetchUrl(client, renderer, task, claim, false);
   }
   if (status === 204 || status === 205) return { ...finalOutcome('not-a-page', describeStatus(status)), removes: true };
-  if (status < 300) return outcomeOfBody(task, response, known?.hash);
+  if (status < 300) {
+    const listed = await outcomeOfSitemap(task, response.body);
+    return listed ?? outcomeOfPage(task, response, await renderer.render(task, response, client), known?.hash);
+  }
   if (status < 400 && status !== 304) return outcomeOfRedirect(task, response);
   if (status === 404 || status === 410) return { ...finalOutcome('not-found', describeStatus(status)), removes: true };
   const isTransient = status === 408 || status === 425 || (status >= 500 && status !== 501);
@@ -76,38 +84,60 @@ export async function fetchUrl(
   return failure(task, 'http-error', describeStatus(status), retries);
 }
 
-async function outcomeOfBody(
+/** A shell stays the same while the data behind it changes, so "not modified" says nothing of its page. */
+function mayHideChanges(task: FetchTask): boolean {
+  const { fate, page } = task.record;
+  return page?.isRendered || page?.verdict === 'shell' || fate === 'shell' || renderModeOf(task) === 'always';
+}
+
+/** Undefined if the body is to be read as a page. */
+async function outcomeOfSitemap(task: FetchTask, body: Buffer): Promise<FinalOutcome | undefined> {
+  const isSeedList = task.pendingVisits.some(({ visit }) => visit.role === 'seed') && looksLikeSitemap(body);
+  if (!isSeedList && !isSitemapTask(task)) return undefined;
+  const { problem, ...listing } = await readSitemap(body, task.url);
+  const isAlsoPage = (isPageTask(task) && !isSeedList) || task.record.page;
+  if (problem && isAlsoPage) return undefined;
+  return { ...finalOutcome(problem ? 'bad-sitemap' : 'sitemap', problem ?? undefined), listing };
+}
+
+function outcomeOfPage(
   task: FetchTask,
-  fetched: FetchedResponse,
+  { status, headers, body, location }: FetchedResponse,
+  { rendered, problem, hasNoBrowser, isTransient, isEmpty }: RenderResult,
   knownHash: string | undefined,
-): Promise<FinalOutcome> {
-  const { pendingVisits } = task;
-  const { status, headers, body, location } = fetched;
-  const isSeedList = pendingVisits.some(({ visit }) => visit.role === 'seed') && looksLikeSitemap(body);
-  if (isSeedList || isSitemapTask(task)) {
-    const { problem, ...listing } = await readSitemap(body, task.url);
-    const isAlsoPage = (isPageTask(task) && !isSeedList) || task.record.page;
-    if (!problem || !isAlsoPage)
-      return { ...finalOutcome(problem ? 'bad-sitemap' : 'sitemap', problem ?? undefined), listing };
+): Outcome {
+  const { key, url, record } = task;
+  const noBrowser = hasNoBrowser ? problem : undefined;
+  // A page that was rendered before is kept as it is, and an empty shell is not worth storing in its place.
+  if (problem && (isEmpty || record.page?.isRendered)) {
+    return isTransient
+      ? failure(task, 'not-rendered', problem, RENDER_RETRIES)
+      : { ...finalOutcome('not-rendered', problem), noBrowser };
   }
-  const id = idOfUrl(task.key, task.record);
+  if (!rendered && withoutRoute(key) !== key) {
+    const detail = problem ?? 'its route changes nothing';
+    return { ...finalOutcome('redirect', detail), redirect: withoutRoute(url.href), removes: true, noBrowser };
+  }
   const response: ResponseRecord = {
     kind: 'response',
     version: nextVersion(),
-    url: id,
+    url: idOfUrl(key, record),
     status,
     headers,
     body,
+    rendered,
     imported: false,
   };
-  const refresh = location ? resolveLink(location, task.url)?.href : undefined;
+  const refresh = location ? resolveLink(location, url)?.href : undefined;
   const described = knownHash ? describeResponse(response) : undefined;
-  if (!described || described.hash !== knownHash) return { ...finalOutcome('fetched'), response, refresh };
-  return {
-    ...finalOutcome('unchanged'),
-    validators: { etag: described.etag, lastModified: described.lastModified },
+  const isChanged = !described || described.hash !== knownHash;
+  const outcome = {
+    ...finalOutcome(problem ? 'shell' : isChanged ? 'fetched' : 'unchanged', problem),
     refresh,
+    noBrowser,
   };
+  if (isChanged) return { ...outcome, response };
+  return { ...outcome, validators: { etag: described.etag, lastModified: described.lastModified } };
 }
 
 function outcomeOfRedirect({ key, url, record }: FetchTask, { status, location }: FetchedResponse): Outcome {

@@ -1,17 +1,29 @@
+import type { WebSocket } from 'undici';
 import { type FetchTask, freshSince, timeoutMsOf } from '../../shared/frontier/fetch-task.ts';
 import type { HostLease } from '../../shared/frontier/host-lease.ts';
 import type { HostState } from '../../shared/frontier/host-store.ts';
+import { rootOf } from '../../shared/frontier/scope.ts';
 import { headerValue } from '../../shared/messages/raw-record.ts';
 import { cookiesToKeep } from './guards/cookie-policy.ts';
 import { LoginWatch } from './guards/login-watch.ts';
 import { HostCookies } from './http/cookies.ts';
+import { MAX_PAGE_BYTES } from './http/download.ts';
+import { FetchError } from './http/fetch-error.ts';
 import type { FetchedResponse, GetOptions, HttpClient } from './http/http-client.ts';
+import type { RobotsRules } from './robots/robots.ts';
 import type { Throttle } from './throttle.ts';
+
+type RequestOptions = Pick<GetOptions, 'maxBytes' | 'wants' | 'method' | 'body' | 'headers' | 'truncate' | 'claim'>;
+
+/** Which cookies a request has: the host's, none, or those that a browser has chosen for it. */
+type Session = 'own' | 'none' | { cookie: string | undefined };
 
 /** Sends the requests of one leased host: it keeps the host's cookies, and tells its throttle of each response. */
 export class HostClient {
   /** Only if the config has a login for the host. */
   readonly loginWatch: LoginWatch | undefined;
+  /** The host's robots.txt, as the latest request was checked against it. */
+  robotsRules: RobotsRules | undefined;
   readonly #http: HttpClient;
   readonly #lease: HostLease;
   readonly #throttle: Throttle;
@@ -36,26 +48,50 @@ export class HostClient {
     return { cookies: this.#cookies.save() ?? '', cookiesSince: String(this.#cookiesSince) };
   }
 
-  async get(
-    url: URL,
-    task: FetchTask,
-    options: Pick<GetOptions, 'maxBytes' | 'wants' | 'headers' | 'truncate' | 'claim'>,
-    session: 'own' | 'none' = 'own',
-  ): Promise<FetchedResponse> {
+  async get(url: URL, task: FetchTask, options: RequestOptions, session: Session = 'own'): Promise<FetchedResponse> {
     const isOwn = url.host === this.#lease.host;
     if (freshSince(task) > this.#cookiesSince) {
       this.#cookies = new HostCookies();
       this.#cookiesSince = freshSince(task);
     }
-    const settings = task.pendingVisits.map(({ run }) => run.settings);
-    const allowPrivate = settings.some((one) => one.allowPrivate) || (await this.#isNamedBySeed(url.host));
-    const timeoutMs = timeoutMsOf(task);
-    const cookies = isOwn && session === 'own' ? this.#cookies : undefined;
-    const response = await this.#http.get(url, { ...options, timeoutMs, allowPrivate, cookies, signal: this.#signal });
-    cookies?.accept(url, cookiesToKeep(task, response));
+    const jar = isOwn && session === 'own' ? this.#cookies : undefined;
+    const cookies = typeof session === 'object' ? { headerFor: () => session.cookie ?? '' } : jar;
+    const access = await this.#accessTo(url, task, options.method === 'POST');
+    const response = await this.#http.get(url, { ...options, ...access, cookies });
+    jar?.accept(url, cookiesToKeep(task, response));
     if (isOwn)
       this.#throttle.observe(response.status, response.responseMs, headerValue(response.headers, 'retry-after'));
     return response;
+  }
+
+  async openWebSocket(url: URL, task: FetchTask, protocols: string[]): Promise<WebSocket> {
+    return this.#http.openWebSocket(url, protocols, {
+      ...(await this.#accessTo(url, task, true)),
+      maxBytes: MAX_PAGE_BYTES,
+      wants: 'resource',
+      headers: { origin: task.url.origin },
+      cookies: url.host === this.#lease.host ? this.#cookies : undefined,
+    });
+  }
+
+  /** The host's cookies for a URL, as Set-Cookie headers that hand them to a browser. */
+  cookiesFor(url: URL): string[] {
+    const pairs = this.#cookies.headerFor(url).split('; ');
+    return pairs.filter(Boolean).map((pair) => `${pair}; Path=/${url.protocol === 'https:' ? '; Secure' : ''}`);
+  }
+
+  /** A page may send data to another site, but not with the login or the leave that the operator gave for that site. */
+  async #accessTo(
+    url: URL,
+    task: FetchTask,
+    sendsData: boolean,
+  ): Promise<Pick<GetOptions, 'allowPrivate' | 'timeoutMs' | 'signal'>> {
+    const isForeign = sendsData && rootOf(url.href, 'domain') !== rootOf(task.url.href, 'domain');
+    if (isForeign && this.#http.hasLogin(url.host))
+      throw new FetchError('connection', "it would use another site's login", false);
+    const isAllowedAnywhere = task.pendingVisits.some(({ run }) => run.settings.allowPrivate);
+    const allowPrivate = isAllowedAnywhere || (!isForeign && (await this.#isNamedBySeed(url.host)));
+    return { allowPrivate, timeoutMs: timeoutMsOf(task), signal: this.#signal };
   }
 
   /** A seed may come to name the host while it is leased. */

@@ -10,6 +10,7 @@ import { NotFoundProbe } from './guards/not-found-probe.ts';
 import { HostClient } from './host-client.ts';
 import type { ByteBudget, ByteClaim } from './http/byte-budget.ts';
 import type { HttpClient } from './http/http-client.ts';
+import type { Renderer } from './render/renderer.ts';
 import { isAllowed, type RobotsRules } from './robots/robots.ts';
 import { RobotsCache } from './robots-cache.ts';
 import { type Politeness, Throttle } from './throttle.ts';
@@ -30,6 +31,7 @@ export interface Fetcher {
   agent: string;
   batcher: Batcher;
   budget: ByteBudget;
+  renderer: Renderer;
   /** No request starts after `stopping`, and those under way end at `stopped`. */
   stopping: AbortSignal;
   stopped: AbortSignal;
@@ -111,12 +113,17 @@ export class HostSession {
       return Math.max(waitMs, 0);
     }
     const { rules } = robots;
+    this.#client.robotsRules = rules;
     this.#throttle.crawlDelayMs = rules.crawlDelayMs ?? 0;
     if (!isAllowed(rules, task.url)) {
       return this.#finish(task, this.#guard(task, { ...finalOutcome('robots'), removes: true }), rules);
     }
     const isLimited = task.pendingVisits.some(({ run }) => run.settings.maxPages !== undefined);
     if (!isLimited && !needsRequest(task)) return this.#finish(task, { kind: 'fresh' }, rules);
+    if (isLimited && (await this.#lease.expectsPlainerUrls(task))) {
+      this.#fetcher.batcher.flushSoon(this.#fetcher.requests > 0);
+      return POLL_MS;
+    }
     const waitMs = this.#throttle.waitMs(politeness);
     if (waitMs) return waitMs;
     if (this.#probe.isDue(task)) {
@@ -151,7 +158,11 @@ export class HostSession {
     try {
       return await this.#lease.withinPageLimits(task, async () => {
         if (!needsRequest(task)) return { kind: 'fresh' };
-        const outcome = await fetchUrl(this.#client, task, claim).finally(() => endRequest(true));
+        const outcome = await fetchUrl(this.#client, this.#fetcher.renderer, task, claim).finally(() =>
+          endRequest(true),
+        );
+        // A page whose requests were called off is not the page that the site has.
+        this.#fetcher.stopped.throwIfAborted();
         return this.#guard(task, this.#trackFailures(task, outcome));
       });
     } catch (error) {

@@ -76,7 +76,7 @@ export class RobotsCache {
   async load(task: FetchTask): Promise<void> {
     const scheme = task.url.protocol;
     const run = freshSince(task);
-    const result = await this.#fetch(task);
+    const result = await fetchRobots(task.url, task, this.#client, this.#agent);
     if ('rules' in result) {
       const saved = { rules: result, agent: this.#agent, fetchedAt: Date.now(), run };
       this.#saved.set(scheme, saved);
@@ -95,29 +95,35 @@ export class RobotsCache {
     const saved = this.#saved.get(task.url.protocol);
     return saved && saved.run >= freshSince(task) && Date.now() - saved.fetchedAt < KEEP_MS ? saved : undefined;
   }
+}
 
-  async #fetch(task: FetchTask): Promise<RobotsRules | { outcome: FinalOutcome; retryable: boolean }> {
-    let url = new URL('/robots.txt', task.url);
-    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
-      try {
-        const limits = { maxBytes: MAX_ROBOTS_BYTES, wants: 'any', truncate: true } as const;
-        const { status, body, location } = await this.#client.get(url, task, limits);
-        if (status < 300) return parseRobots(body, this.#agent);
-        if (status >= 500 || status === 429) {
-          return { outcome: { kind: 'final', fate: 'robots-unreachable', detail: `HTTP ${status}` }, retryable: true };
-        }
-        const target = status < 400 && location ? resolveLink(location, url) : undefined;
-        if (!target) break;
-        url = target;
-      } catch (error) {
-        if (!(error instanceof FetchError)) throw error;
-        if (error.reason === 'not-a-page') break;
-        const isOwn = url.origin === task.url.origin;
-        const detail = isOwn && error.reason !== 'timeout' ? error.message : `${url.href}: ${error.message}`;
-        const fate = isOwn ? error.reason : 'robots-unreachable';
-        return { outcome: { kind: 'final', fate, detail }, retryable: error.retryable };
+/** The rules for the origin of `page`, which is the task's own URL or one that its page asks for. */
+export async function fetchRobots(
+  page: URL,
+  task: FetchTask,
+  client: HostClient,
+  agent: string,
+): Promise<RobotsRules | { outcome: FinalOutcome; retryable: boolean }> {
+  let url = new URL('/robots.txt', page);
+  for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
+    try {
+      const limits = { maxBytes: MAX_ROBOTS_BYTES, wants: 'any', truncate: true } as const;
+      const { status, body, location } = await client.get(url, task, limits);
+      if (status < 300) return parseRobots(body, agent);
+      if (status >= 500 || status === 429) {
+        return { outcome: { kind: 'final', fate: 'robots-unreachable', detail: `HTTP ${status}` }, retryable: true };
       }
+      const target = status < 400 && location ? resolveLink(location, url) : undefined;
+      if (!target) break;
+      url = target;
+    } catch (error) {
+      if (!(error instanceof FetchError)) throw error;
+      if (error.reason === 'not-a-page') break;
+      const isOwn = url.origin === page.origin;
+      const detail = isOwn && error.reason !== 'timeout' ? error.message : `${url.href}: ${error.message}`;
+      const fate = isOwn ? error.reason : 'robots-unreachable';
+      return { outcome: { kind: 'final', fate, detail }, retryable: error.retryable };
     }
-    return NO_RULES;
   }
+  return NO_RULES;
 }

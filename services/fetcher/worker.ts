@@ -5,6 +5,7 @@ import { Batcher, type FetcherStores } from './batcher.ts';
 import { type Fetcher, HostSession } from './host-session.ts';
 import { ByteBudget } from './http/byte-budget.ts';
 import { HttpClient, type HttpClientOptions } from './http/http-client.ts';
+import { Renderer } from './render/renderer.ts';
 import { agentOf } from './robots/robots.ts';
 
 const MAX_HOSTS = 1000;
@@ -29,6 +30,7 @@ export async function startFetcher(
     agent: agentOf(options.userAgent),
     batcher: new Batcher(stores, signal),
     budget: new ByteBudget(),
+    renderer: new Renderer(options.userAgent, agentOf(options.userAgent)),
     stopping: signal,
     stopped: stopped.signal,
     hasBackpressure: false,
@@ -57,10 +59,13 @@ export async function startFetcher(
   });
   return {
     async drain() {
-      const grace = setTimeout(() => stopped.abort(), GRACE_MS);
+      const grace = setTimeout(() => {
+        stopped.abort();
+        fetcher.renderer.close();
+      }, GRACE_MS);
       await Promise.all([worker.close(), polling]);
       clearTimeout(grace);
-      await fetcher.http.close();
+      await Promise.all([fetcher.http.close(), fetcher.renderer.close()]);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { UsageError } from '../../shared/errors/errors.ts';
-import { MAX_URL_LENGTH } from '../../shared/frontier/seed-url.ts';
+import { MAX_URL_LENGTH } from '../../shared/frontier/url-key.ts';
 import type { Anchor, DocumentInput, JsonValue, Section } from '../../shared/messages/document.ts';
 
 /** Room for any URL with a prefix. */

@@ -3,6 +3,7 @@ import { UsageError } from '../errors/errors.ts';
 import { parseWith } from './parse-with.ts';
 
 const SCOPES = ['folder', 'host', 'domain', 'web'] as const;
+const RENDER_MODES = ['auto', 'always', 'never'] as const;
 
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
 const PERIOD = /^(\d+(?:\.\d+)?) ?([smhdw])$/;
@@ -17,6 +18,10 @@ export const crawlOptionsSchema = z.strictObject({
   concurrency: z.int().min(1).max(256).optional().describe('Connections to one host. Default: 2'),
   delay: z.number().min(0).max(3_600_000).optional().describe("Milliseconds between a host's requests"),
   timeout: z.number().positive().max(3600).optional().describe('Seconds for a whole response. Default: 30'),
+  render: z
+    .enum(RENDER_MODES)
+    .optional()
+    .describe('Which pages a browser renders. Default: auto where there is one and its sandbox can be on'),
   allowPrivate: z.boolean().optional().describe('Fetch from private addresses that no seed names'),
   followTraps: z.boolean().optional().describe('Follow the links of pages that bring nothing new'),
   ignoreNofollow: z.boolean().optional().describe('Follow the links of pages that are marked nofollow'),
@@ -48,6 +53,7 @@ export function resolveCrawlOptions(...layers: CrawlOptions[]): CrawlSettings {
     concurrency: options.concurrency ?? 2,
     delay: options.delay,
     timeout: options.timeout ?? 30,
+    render: options.render,
     allowPrivate: options.allowPrivate || undefined,
     followTraps: options.followTraps || undefined,
     ignoreNofollow: options.ignoreNofollow || undefined,

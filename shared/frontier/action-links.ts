@@ -53,9 +53,14 @@ export interface LinkMarks {
 /** An `--include` glob lets an action through only if it spells it out, so that `*` does not. */
 export function isRefusedAction(href: string, { include }: CrawlSettings, marks: LinkMarks = {}): boolean {
   if (!marks.nofollow && !marks.isAction && !MAY_ACT.test(href.slice(href.indexOf('/', 8)))) return false;
-  const signs = signsOfAction(new URL(href), marks);
+  // A route acts as a path would, since rendering it runs the app's code for it.
+  const signs = signsOfAction(new URL(href.replace(/\/?#!?\/?/, '/')), marks);
   const namesIt = (glob: string): boolean => fitsGlob(href, glob) && signs.some((sign) => squeeze(glob).includes(sign));
   return signs.length > 0 && !include.some(namesIt);
+}
+
+export function isLogoutUrl(url: URL): boolean {
+  return signsOfAction(url, {}).some((sign) => LOGOUT.test(sign));
 }
 
 export function isLoginUrl(href: string): boolean {

@@ -136,11 +136,12 @@ export class CrawlStore {
     return changed;
   }
 
-  /** Records where seeds have led, where that has changed. */
-  async saveLandings(landings: Map<string, string>): Promise<void> {
-    const crawls = [...(await this.get(landings.keys())).values()];
-    const moved = crawls.filter(({ id, seed, landing = seed }) => landings.get(id) !== landing);
-    await this.compareAndSet(moved, (crawl) => ({ ...crawl, landing: landings.get(crawl.id) }));
+  /** Records what fetchers have found out about crawls, where that has changed. */
+  async saveNotes(field: 'landing' | 'noBrowser', values: Map<string, string>): Promise<void> {
+    const crawls = [...(await this.get(values.keys())).values()];
+    // A crawl with no landing has landed on its seed.
+    const changed = crawls.filter((crawl) => values.get(crawl.id) !== (crawl[field] ?? crawl.seed));
+    await this.compareAndSet(changed, (crawl) => ({ ...crawl, [field]: values.get(crawl.id) }));
   }
 
   async removeRun(id: number): Promise<void> {

@@ -1,3 +1,4 @@
+import type { CrawlSettings } from '../config/crawl-options.ts';
 import type { Fate } from '../messages/fate.ts';
 import type { ResponseRecord } from '../messages/raw-record.ts';
 import type { Run, Visit } from './model.ts';
@@ -37,6 +38,8 @@ export interface FinalOutcome {
   removes?: boolean;
   /** With the fate `held`: what would have become of the stored page. */
   loss?: Loss;
+  /** Why the page, which needs a browser, got none, and what to do about it. */
+  noBrowser?: string;
   /** Where a Refresh header leads. */
   refresh?: string;
   /** What a sitemap lists, as written. */
@@ -79,6 +82,12 @@ export function isPageTask({ pendingVisits }: FetchTask): boolean {
 
 export function timeoutMsOf({ pendingVisits }: FetchTask): number {
   return 1000 * Math.max(...pendingVisits.map(({ run }) => run.settings.timeout));
+}
+
+/** Of several crawls that want a URL, the one that renders most decides. Undefined is the machine's default. */
+export function renderModeOf({ pendingVisits }: FetchTask): CrawlSettings['render'] {
+  const modes = new Set(pendingVisits.map(({ run }) => run.settings.render));
+  return (['always', 'auto', undefined, 'never'] as const).find((mode) => modes.has(mode));
 }
 
 /** What was fetched for a run before this one is stale for the task. */

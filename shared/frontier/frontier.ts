@@ -18,7 +18,7 @@ import { changeStates, deleteCrawl, haltQueued, stateChange } from './halt.ts';
 import { HostLease } from './host-lease.ts';
 import { HostStore } from './host-store.ts';
 import type { Crawl, Run } from './model.ts';
-import { applyResult, landingsOf } from './outcomes.ts';
+import { applyResult, landingsOf, missingBrowsersOf } from './outcomes.ts';
 import { Outlinks } from './outlinks.ts';
 import { PageBudget } from './page-budget.ts';
 import { RedundantParameters } from './redundant-parameters.ts';
@@ -138,7 +138,8 @@ export class Frontier {
       // Leases must be renewed meanwhile, even if nothing went to Redis.
       if (chunk.length === URLS_AT_ONCE) await nextTurn();
     }
-    await crawls.saveLandings(landingsOf(fetched));
+    await crawls.saveNotes('landing', landingsOf(fetched));
+    await crawls.saveNotes('noBrowser', missingBrowsersOf(fetched));
     await crawls.setHolding(runsOf(fetched.filter(({ outcome }) => outcome.kind === 'final' && outcome.loss)), true);
     const orphans = new Set<string>();
     const updates = fetched.map((result) => ({

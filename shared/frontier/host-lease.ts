@@ -4,7 +4,7 @@ import { type FetchTask, type Outcome, type PendingVisit, timeoutMsOf } from './
 import type { HostState } from './host-store.ts';
 import type { Visit } from './model.ts';
 import type { FrontierStores } from './stores.ts';
-import type { UrlRecord } from './url-record.ts';
+import { parameterCountOf, type UrlRecord } from './url-record.ts';
 
 const MAX_TASKS_READ = 200;
 /** Tasks are read again after this, so that a pause or a nearer URL takes effect soon. */
@@ -24,6 +24,9 @@ export class HostLease {
   #ready: FetchTask[] = [];
   #readAt = 0;
   #takenSinceRead = 0;
+  /** No URL with fewer query parameters than this is queued or on its way. */
+  #fewestParameters = 0;
+  #awaitedBatches: string[] | undefined;
 
   constructor(stores: FrontierStores, host: string, owner: string, state: HostState) {
     this.#stores = stores;
@@ -59,8 +62,28 @@ export class HostLease {
 
   take(): void {
     const task = this.#ready.pop();
-    if (task) this.#taken.add(task.key);
+    if (!task) return;
+    this.#taken.add(task.key);
     this.#takenSinceRead++;
+    this.#fewestParameters = Math.min(this.#fewestParameters, parameterCountOf(task.key));
+  }
+
+  /** Whether pages that are fetched and not yet read may lead to plainer URLs, on which a page limit is better spent. */
+  async expectsPlainerUrls({ key }: FetchTask): Promise<boolean> {
+    if (parameterCountOf(key) <= this.#fewestParameters) return false;
+    if (this.inProgress) return true;
+    const entries = await this.#stores.batches.ledger.all();
+    const unread = entries.flatMap(({ name, queue, follow, failure }) =>
+      queue === 'clean' && follow && !failure ? name : [],
+    );
+    // Batches that come later are other hosts'.
+    this.#awaitedBatches = (this.#awaitedBatches ?? unread).filter((name) => unread.includes(name));
+    if (this.#awaitedBatches.length) return true;
+    this.#awaitedBatches = undefined;
+    this.#fewestParameters = parameterCountOf(key);
+    // The queue is to be read again.
+    this.#ready = [];
+    return true;
   }
 
   done(task: FetchTask): void {

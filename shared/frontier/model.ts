@@ -15,6 +15,8 @@ export interface Crawl {
   halted?: 'paused' | 'cancelled';
   /** Set if this run would have removed most of its pages. */
   removalsHeld?: RemovalsHeld;
+  /** Set if pages of this run needed a browser and got none: why, and what to do. */
+  noBrowser?: string;
 }
 
 /** One pass over the crawls that were started or refreshed together. It never changes. */

@@ -92,3 +92,13 @@ export function landingsOf(results: FetchResult[]): Map<string, string> {
   }
   return landings;
 }
+
+/** By crawl, why its pages got no browser. */
+export function missingBrowsersOf(results: FetchResult[]): Map<string, string> {
+  const reasons = new Map<string, string>();
+  for (const { task, outcome } of results) {
+    if (outcome.kind !== 'final' || !outcome.noBrowser) continue;
+    for (const { visit } of task.pendingVisits) reasons.set(visit.crawl, outcome.noBrowser);
+  }
+  return reasons;
+}

@@ -36,7 +36,12 @@ export async function* openScheduledRuns(
     if (!earlier || !(isCutOff || (await isFinished(stores, [id])))) continue;
     const run = await store.openRun({ settings: settingsToRepeat(earlier), schedule });
     await store.save({ runs: [run] });
-    const moved = await store.compareAndSet(members, (crawl) => ({ ...crawl, run: run.id, removalsHeld: undefined }));
+    const moved = await store.compareAndSet(members, (crawl) => ({
+      ...crawl,
+      run: run.id,
+      removalsHeld: undefined,
+      noBrowser: undefined,
+    }));
     yield { run, refreshes: moved.map((crawl) => ({ crawl, run, earlier: isCutOff ? undefined : earlier })) };
   }
 }

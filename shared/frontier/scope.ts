@@ -9,7 +9,7 @@ let domains: typeof import('tldts') | undefined;
 export function rootOf(href: string, scope: CrawlSettings['scope']): string {
   if (scope === 'web') return '';
   if (scope === 'domain') return domainOf(href);
-  const place = withoutScheme(keyOf(href)).split('?')[0];
+  const place = withoutScheme(keyOf(href)).split(/[?#]/)[0];
   return place.slice(0, (scope === 'host' ? place.indexOf('/') : place.lastIndexOf('/')) + 1);
 }
 
@@ -28,12 +28,12 @@ export function isUnderRoot(key: string, root: string): boolean {
   if (root === '') return true;
   if (!root.endsWith('/')) return domainOf(key) === root;
   const place = withoutScheme(key);
-  return place.startsWith(root) || `${place.split('?')[0]}/` === root;
+  return place.startsWith(root) || `${place.split(/[?#]/)[0]}/` === root;
 }
 
 /** The roots of all folder and host scopes that a URL is under. */
 export function foldersOver(key: string): string[] {
-  const segments = withoutScheme(key).split('?')[0].split('/');
+  const segments = withoutScheme(key).split(/[?#]/)[0].split('/');
   return segments.map((_, last) => `${segments.slice(0, last + 1).join('/')}/`);
 }
 

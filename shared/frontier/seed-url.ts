@@ -1,6 +1,5 @@
 import { UsageError } from '../errors/errors.ts';
-
-export const MAX_URL_LENGTH = 8192;
+import { MAX_URL_LENGTH, routeOf } from './url-key.ts';
 
 const NAME_AND_PORT = /^[^/:?#]+:\d+(?:[/?#]|$)/;
 const SCHEME = /^[a-z][a-z\d+.-]*:/i;
@@ -27,6 +26,6 @@ export function parseSeed(text: string): URL {
     if (!isLocal && !url.port && !url.hostname.includes('.')) refuse('write it like https://example.org/docs/');
     if ((isLocal || url.port) && !/:443(?:[/?#]|$)/.test(written)) url.protocol = 'http:';
   }
-  url.hash = '';
+  url.hash = routeOf(url.hash);
   return url;
 }

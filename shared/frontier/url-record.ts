@@ -1,4 +1,4 @@
-import type { Fate } from '../messages/fate.ts';
+import { type Fate, kindOf } from '../messages/fate.ts';
 import type { RecordLocation } from '../messages/raw-record.ts';
 import { ROLES, type Visit } from './model.ts';
 import { hostOf, pageIdOf } from './url-key.ts';
@@ -12,6 +12,7 @@ export interface StoredPage {
   etag?: string;
   lastModified?: string;
   robotsHeader?: string;
+  isRendered?: boolean;
   /** What the cleaner found, if it is no ordinary page. */
   verdict?: 'shell' | 'noindex' | 'redirect' | 'not-found' | 'unreadable';
   /** Why it is unreadable, or where its meta refresh leads. */
@@ -53,6 +54,9 @@ export interface UrlRecord {
 
 type PackedVisit = [string, number, string, number, Visit['state'], number, flags: number];
 
+/** Above any depth, and far below any time. */
+const PARAMETER_PRIORITY = 1e6;
+
 const LINKED = 1;
 const ADDED_PAGE = 2;
 
@@ -84,7 +88,8 @@ export function targetOf({ redirect, page }: UrlRecord): string | undefined {
 
 /** More on its fate, from the cleaner if that gave it, and else from the request. */
 export function detailOf(record: UrlRecord): string | undefined {
-  return fateOf(record) === record.page?.verdict ? record.page.verdictDetail : record.detail;
+  const isVerdict = fateOf(record) === record.page?.verdict && record.fate !== 'shell';
+  return isVerdict ? record.page?.verdictDetail : record.detail;
 }
 
 export function fateOfVisit(record: UrlRecord, visit: Visit): Fate {
@@ -99,13 +104,19 @@ export function fateOf(record: UrlRecord): Fate {
 }
 
 function fateOfRequest({ fate = 'fetched', page }: UrlRecord): Fate {
-  return fate === 'fetched' || fate === 'unchanged' ? (page?.verdict ?? fate) : fate;
+  return kindOf(fate) === 'page' ? (page?.verdict ?? fate) : fate;
 }
 
-/** The place in its host's queue: the depth, or the time of the next try. Undefined if it is not queued. */
-export function priorityOf({ visits, retryAt }: UrlRecord): number | undefined {
+/** URLs with fewer query parameters go first, since each one multiplies the views of the same few pages. */
+export function parameterCountOf(key: string): number {
+  const start = key.indexOf('?');
+  return start < 0 ? 0 : key.slice(start).split(/[&;]/).length;
+}
+
+/** The place in its host's queue: by parameters and then depth, or the time of the next try. Undefined if it is not queued. */
+export function priorityOf(key: string, { visits, retryAt }: UrlRecord): number | undefined {
   const depths = visits.filter(({ state }) => state === 'queued').map(({ depth }) => depth);
-  return depths.length ? (retryAt ?? Math.min(...depths)) : undefined;
+  return depths.length ? (retryAt ?? parameterCountOf(key) * PARAMETER_PRIORITY + Math.min(...depths)) : undefined;
 }
 
 /** JSON with the URL's own host left out of roots and referrers, since millions of these lie in memory. */

@@ -186,7 +186,9 @@ export class UrlStore {
         effects.set(effect, effects.size + 1);
         names.push(...changes.map(([name]) => `tally:${name}`));
       }
-      const moves = [priorityOf, failureOf].map((of) => move(before && of(before), after && of(after)));
+      const moves = [(record: UrlRecord) => priorityOf(key, record), failureOf].map((of) =>
+        move(before && of(before), after && of(after)),
+      );
       writes.push([host, fieldOfKey(key), stored[index], value, ...moves, effects.get(effect) ?? 0]);
       written.push(key);
     }

@@ -7,7 +7,7 @@ export const FATES = {
 
   fetched: ['page', 'fetched'],
   unchanged: ['page', 'unchanged since it was last fetched'],
-  shell: ['page', 'fetched, but nearly empty without JavaScript'],
+  shell: ['page', 'fetched, but not whole without JavaScript'],
 
   sitemap: ['other', 'read as a sitemap'],
   'no-sitemap': ['other', 'tried as a sitemap, and there is none'],
@@ -41,6 +41,7 @@ export const FATES = {
   'robots-unreachable': ['failed', 'not fetched, since robots.txt answered with an error'],
   'redirect-loop': ['failed', 'redirects without end'],
   'bad-sitemap': ['failed', 'a sitemap that could not be read to its end'],
+  'not-rendered': ['failed', 'needs JavaScript, and could not be rendered'],
   unreadable: ['failed', 'could not be read'],
 } as const satisfies Record<string, readonly [FateKind, string]>;
 

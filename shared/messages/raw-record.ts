@@ -18,6 +18,8 @@ export interface ResponseRecord {
   status: number;
   headers: HeaderList;
   body: Uint8Array;
+  /** The page as HTML in UTF-8 after a browser had run its scripts, if it was rendered. */
+  rendered?: Uint8Array;
   /** From a WARC file of another tool, so its links are not followed. */
   imported: boolean;
   /** The language that the user gave on import. */
@@ -61,6 +63,20 @@ export type RawRecord = ResponseRecord | FileRecord | DocumentRecord | DeleteRec
 export function documentIdOf(record: RawRecord): string {
   if (record.kind === 'document') return record.document.id;
   return record.kind === 'response' || record.kind === 'revisit' ? record.url : record.id;
+}
+
+export const RENDERED_TYPE = 'text/html; charset=utf-8';
+
+/** The headers and the body that a page is read from: its rendered form, if it has one. */
+export function asSeen(
+  response: Pick<ResponseRecord, 'headers' | 'body' | 'rendered'>,
+): Pick<ResponseRecord, 'headers' | 'body'> {
+  const { headers, rendered } = response;
+  if (!rendered) return response;
+  return {
+    headers: [...headers.filter(([name]) => name !== 'content-type'), ['content-type', RENDERED_TYPE]],
+    body: rendered,
+  };
 }
 
 /** All values of a header, joined as HTTP joins them. */

@@ -60,6 +60,13 @@ export interface RemovalsHeld {
   cause: string;
 }
 
+/** Pages needed a browser, and got none. */
+export interface NoBrowser {
+  pages: number;
+  /** Why, and what to do, such as the command that installs one. */
+  advice: string;
+}
+
 export interface CrawlInfo {
   id: string;
   seed: string;
@@ -74,6 +81,7 @@ export interface CrawlInfo {
   failed: number;
   urls: Tally;
   removalsHeld: RemovalsHeld | null;
+  noBrowser: NoBrowser | null;
 }
 
 export interface HostInfo {
@@ -136,12 +144,22 @@ export function describeRemovalsHeld({ pages, of, cause }: RemovalsHeld): string
   return `the refresh would have removed ${pages} of its ${of} pages, which now ${cause}, so they are kept`;
 }
 
+export function noBrowserOf(advice: string | undefined, urls: Tally): NoBrowser | null {
+  const pages = (urls.shell ?? 0) + (urls['not-rendered'] ?? 0);
+  return advice && pages ? { pages, advice } : null;
+}
+
+export function describeNoBrowser({ pages, advice }: NoBrowser): string {
+  return `${pages.toLocaleString('en')} ${pages === 1 ? 'page needs' : 'pages need'} a browser to run JavaScript. ${advice}`;
+}
+
 export interface CrawlSummary {
   /** Pages fetched or found unchanged. */
   pages: number;
   unchanged: number;
-  /** Pages that are nearly empty without JavaScript. */
+  /** Pages that are not whole without JavaScript, and that were not rendered or stayed empty. */
   shells: number;
+  noBrowser: NoBrowser | null;
   skipped: Tally;
   failed: Tally;
   /** In the whole index. */

@@ -26,8 +26,9 @@ export class RawBatch {
     const location = { batch: this.name, offset: this.#bytes, length: member.length };
     this.#members.push(member);
     this.#bytes += member.length;
-    // A gzip member ends with the length of its content.
-    this.#contentBytes += new DataView(member.buffer, member.byteOffset).getUint32(member.length - 4, true);
+    // A gzip member ends with the length of its content. A rendered page has two members, and that is the second's.
+    const lastBytes = new DataView(member.buffer, member.byteOffset).getUint32(member.length - 4, true);
+    this.#contentBytes += Math.max(lastBytes, member.length);
     return location;
   }
 

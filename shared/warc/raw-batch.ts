@@ -6,6 +6,7 @@ import {
   type FileRecord,
   type HeaderList,
   type RawRecord,
+  RENDERED_TYPE,
   type ResponseRecord,
   type RevisitRecord,
 } from '../messages/raw-record.ts';
@@ -13,9 +14,11 @@ import { asBuffer } from '../runtime/bytes.ts';
 import { parseFields } from './fields.ts';
 import { compressMember, expandMember } from './gzip-member.ts';
 import { fitHttpHead, formatHttpHead, storedHeaders } from './http-head.ts';
-import { formatRecord, HTTP_RESPONSE_TYPE, RECORD_END, type WarcRecord } from './warc-record.ts';
+import { formatRecord, HTTP_RESPONSE_TYPE, newRecordId, RECORD_END, type WarcRecord } from './warc-record.ts';
 
-const RAW_FORMAT = 1;
+/** A record names the lowest format that can hold it. Format 2 adds rendered pages. */
+const PLAIN_FORMAT = 1;
+const RAW_FORMAT = 2;
 const FORMAT_LINE = /\r\nCrawldex-Format: (.*)/;
 const ENVELOPE_LINE = /\r\nCrawldex-Record: (.*)/;
 
@@ -24,7 +27,7 @@ const ENVELOPE_LINE = /\r\nCrawldex-Record: (.*)/;
  * hold every string. A response has `headers` here only when its HTTP head cannot hold them either.
  */
 type Envelope =
-  | (Omit<ResponseRecord, 'body' | 'headers'> & { headers?: HeaderList })
+  | (Omit<ResponseRecord, 'body' | 'headers' | 'rendered'> & { headers?: HeaderList; isRendered?: boolean })
   | Omit<FileRecord, 'body'>
   | Omit<DocumentRecord, 'document'>
   | DeleteRecord
@@ -34,44 +37,64 @@ type Layout = Pick<WarcRecord, 'type' | 'contentType' | 'block'> & { envelope: E
 
 export interface BatchEntry {
   record: RawRecord;
-  /** Where the record's gzip member lies in the bytes that were decoded. */
+  /** Where the record lies in the bytes that were decoded. */
   offset: number;
   length: number;
 }
 
-/** One WARC record as one gzip member. A raw batch is any number of these, one after another. */
-export function encodeRecord(record: RawRecord): Promise<Buffer> {
+/**
+ * One WARC record as one gzip member. A rendered page follows its response as a `conversion` record, and the two count
+ * as one. A raw batch is any number of these, one after another.
+ */
+export async function encodeRecord(record: RawRecord): Promise<Buffer> {
   const { type, contentType, block, envelope } = layoutOf(record);
+  const rendered = record.kind === 'response' && record.rendered;
   const fields: HeaderList = [
-    ['Crawldex-Format', String(RAW_FORMAT)],
+    ['Crawldex-Format', String(rendered ? RAW_FORMAT : PLAIN_FORMAT)],
     ['Crawldex-Record', asciiJson(envelope)],
   ];
-  const date = new Date(record.version / 1000);
-  return compressMember(formatRecord({ type, date, target: documentIdOf(record), contentType, fields, block }));
+  const [id, date, target] = [newRecordId(), new Date(record.version / 1000), documentIdOf(record)];
+  const member = await compressMember(formatRecord({ type, id, date, target, contentType, fields, block }));
+  if (!rendered) return member;
+  const conversion = formatRecord({
+    type: 'conversion',
+    date,
+    target,
+    contentType: RENDERED_TYPE,
+    fields: [['WARC-Refers-To', id]],
+    block: [rendered],
+  });
+  return Buffer.concat([member, await compressMember(conversion)]);
 }
 
 /** The records of a batch, or of a range of whole records in it. Each is inflated when it is reached. */
 export function* decodeBatch(bytes: Uint8Array): Iterable<BatchEntry> {
   const batch = asBuffer(bytes);
-  for (let offset = 0; offset < batch.length; ) {
-    const { content, length } = reportingDamage(offset, () => expandMember(batch, offset));
+  let end = 0;
+  const readMember = (): { head: string; block: Buffer } => {
+    const { content, length } = reportingDamage(end, () => expandMember(batch, end));
     const { head, rest } = splitHead(content);
+    end += length;
+    return { head, block: rest.subarray(0, -RECORD_END.length) };
+  };
+  while (end < batch.length) {
+    const offset = end;
+    const { head, block } = readMember();
     refuseNewerFormat(`The raw record at offset ${offset}`, Number(FORMAT_LINE.exec(head)?.[1]), RAW_FORMAT);
-    const record = reportingDamage(offset, () =>
-      recordOf(JSON.parse(ENVELOPE_LINE.exec(head)?.[1] ?? ''), rest.subarray(0, -RECORD_END.length)),
-    );
-    yield { record, offset, length };
-    offset += length;
+    const { isRendered, ...envelope } = reportingDamage(offset, () => JSON.parse(ENVELOPE_LINE.exec(head)?.[1] ?? ''));
+    const record = reportingDamage(offset, () => recordOf(envelope, block));
+    if (isRendered && record.kind === 'response') record.rendered = readMember().block;
+    yield { record, offset, length: end - offset };
   }
 }
 
 function layoutOf(record: RawRecord): Layout {
   switch (record.kind) {
     case 'response': {
-      const { body, headers: _, ...rest } = record;
+      const { body, rendered, headers: _, ...rest } = record;
       const headers = storedHeaders(record);
       const block = [Buffer.from(formatHttpHead(record.status, headers)), body];
-      const envelope = fitHttpHead(headers) ? rest : { ...rest, headers };
+      const envelope = { ...rest, headers: fitHttpHead(headers) ? undefined : headers, isRendered: rendered && true };
       return { type: 'response', contentType: HTTP_RESPONSE_TYPE, block, envelope };
     }
     case 'file': {

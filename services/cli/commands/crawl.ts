@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
 import { countKind, describeFate, type Fate, type Tally } from '../../../shared/messages/fate.ts';
-import { type CrawlSummary, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
+import { type CrawlSummary, describeNoBrowser, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
 import { type CommonFlags, type CrawlFlags, withCrawlFlags, withUserAgent } from '../flags.ts';
 import { progressLine } from '../progress.ts';
 import { crawlOptionsOf, seedsOf } from '../seeds.ts';
@@ -84,7 +84,7 @@ async function report(summary: CrawlSummary, flags: CommonFlags): Promise<void> 
 }
 
 function summaryLines(
-  { pages, unchanged, shells, skipped, failed, documents, seconds, unreachedSeeds, heldSeeds }: CrawlSummary,
+  { pages, unchanged, shells, noBrowser, skipped, failed, documents, seconds, unreachedSeeds, heldSeeds }: CrawlSummary,
   where: string,
 ): string[] {
   const crawled = `Crawled ${count(pages, 'page')}${unchanged ? ` (${grouped(unchanged)} unchanged)` : ''} in ${seconds.toFixed(1)} s.`;
@@ -99,11 +99,9 @@ function summaryLines(
       `The login stopped working or is wrong: ${count(failed.login, 'page')} asked for one. Renew it under "hosts" in the config file.`,
     );
   }
-  if (shells) {
-    lines.push(
-      `${count(shells, 'page looks like an empty shell', 'pages look like empty shells')} that JavaScript would fill, and crawldex runs none.`,
-    );
-  }
+  if (noBrowser) lines.push(describeNoBrowser(noBrowser));
+  else if (shells)
+    lines.push(`${count(shells, 'page stays', 'pages stay')} empty in a browser: "crawldex why URL" may say why.`);
   const hint = pages <= 2 && !heldSeeds.length && !failed.login && !shells ? hintForFewPages(skipped) : undefined;
   if (hint) lines.push(hint);
   const next = [

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { UsageError } from '../../../shared/errors/errors.ts';
-import { describeRemovalsHeld } from '../../../shared/messages/reports.ts';
+import { describeNoBrowser, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
 import { wholeNumber } from '../flags.ts';
 import { sameIndex, withCrawldex } from '../session.ts';
 import { print, printJson, say, table } from '../terminal.ts';
@@ -42,8 +42,10 @@ export function defineCrawls(program: Command): void {
           seed,
         ]);
         await print(...table([['id', 'state', 'pages', 'queued', 'failed', 'every', 'seed'], ...rows]));
-        for (const { seed, removalsHeld } of found.crawls)
+        for (const { seed, removalsHeld, noBrowser } of found.crawls) {
           if (removalsHeld) say(`${seed}: ${describeRemovalsHeld(removalsHeld)}.`);
+          if (noBrowser) say(`${seed}: ${describeNoBrowser(noBrowser)}`);
+        }
       }),
     );
   for (const [action, description, done] of ACTIONS) {

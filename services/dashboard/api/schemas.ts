@@ -65,6 +65,10 @@ export const crawl = z.object({
     .object({ pages: z.int(), of: z.int(), cause: z.string() })
     .nullable()
     .describe('Set if the latest refresh would have removed most of the pages, and has kept them'),
+  noBrowser: z
+    .object({ pages: z.int(), advice: z.string() })
+    .nullable()
+    .describe('Set if pages of the latest run needed a browser and got none'),
 }) satisfies z.ZodType<CrawlInfo>;
 
 export const host = z.object({

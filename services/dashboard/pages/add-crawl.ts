@@ -24,6 +24,12 @@ export const SCOPE_LABELS = {
   domain: 'The domain and its subdomains',
   web: 'Anywhere on the web',
 };
+export const RENDER_LABELS = {
+  '': 'Where needed, with a sandbox only',
+  auto: 'Where needed',
+  always: 'On every page',
+  never: 'Never',
+};
 const SCHEDULES = {
   '': 'Only when asked',
   '1h': 'Every hour',
@@ -160,6 +166,7 @@ export function crawlForm(defaults: CrawlOptions, fields = fieldsOf(defaults)): 
         ${number('concurrency', 'Connections to a host', 1, '2')}
         ${number('delay', 'Wait between requests, in ms', 0, "The host's response time")}
         ${number('timeout', 'Time for a response, in s', 1, '30')}
+        <label>Run JavaScript <select name="render">${options(RENDER_LABELS, fields.render)}</select></label>
       </div>
       ${tick('allowPrivate', 'Fetch from private addresses that no URL above names')}
       ${tick('followTraps', 'Follow the links of pages that bring nothing new')}

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { type CrawlInfo, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
+import { type CrawlInfo, describeNoBrowser, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
 import { counted, formatCount, readableUrl } from '../../../shared/web/format.ts';
 import { externalLink, type Html, html, pathWith } from '../../../shared/web/html.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
 import { CRAWL_ACTIONS, crawlPath } from '../api/schemas.ts';
 import { crawlOf } from '../crawl-of.ts';
 import type { Dashboard } from '../dashboard.ts';
-import { ADD_CRAWL, SCOPE_LABELS } from './add-crawl.ts';
+import { ADD_CRAWL, RENDER_LABELS, SCOPE_LABELS } from './add-crawl.ts';
 import { barList } from './charts.ts';
 import type { Frame } from './frame.ts';
 import {
@@ -100,6 +100,10 @@ export function crawlTable(crawls: CrawlInfo[], back: string): Html {
 function state(crawl: CrawlInfo): Html {
   if (crawl.state === 'finished' && crawl.removalsHeld) return html`<span class="badge bad">Removals held</span>`;
   if (crawl.state === 'finished' && crawl.urls.login) return html`<span class="badge bad">Login failed</span>`;
+  if (crawl.state === 'finished' && crawl.noBrowser)
+    return html`<span class="badge warn">No browser for ${counted(crawl.noBrowser.pages, 'page')}</span>`;
+  if (crawl.state === 'finished' && crawl.pages > 0 && crawl.urls.shell === crawl.pages)
+    return html`<span class="badge warn">Only empty pages</span>`;
   if (crawl.state === 'finished' && crawl.pages === 0) return html`<span class="badge bad">No pages</span>`;
   const tone = { running: 'good', paused: 'warn', cancelled: '', finished: '' }[crawl.state];
   const done = crawl.pages + crawl.failed;
@@ -130,6 +134,7 @@ function details(crawl: CrawlInfo): Html {
     ['Connections', concurrency],
     ['Wait', delay === undefined ? "The host's response time" : `${delay} ms`],
     ['Time-out', timeout && `${timeout} s`],
+    ['Rendering', RENDER_LABELS[crawl.options.render ?? '']],
     ['Refresh', every ? `Every ${every}` : 'Only when asked'],
     ['Id', html`<code>${crawl.id}</code>`],
   ]);
@@ -146,5 +151,6 @@ function details(crawl: CrawlInfo): Html {
     crawl.removalsHeld &&
     html`<div class="notice bad stack"><p>${capitalized(describeRemovalsHeld(crawl.removalsHeld))}.</p>
       <div class="row">${postButton(pathWith(`${pathOf(crawl)}/allow-removals`, { back: pathOf(crawl) }), 'Refresh and allow the removals')}</div></div>`;
-  return html`${held}${counts}<div class="halves">${card('Settings', settings)}${card('What became of its URLs', barList(fates))}</div>`;
+  const noBrowser = crawl.noBrowser && html`<div class="notice warn">${describeNoBrowser(crawl.noBrowser)}</div>`;
+  return html`${held}${noBrowser}${counts}<div class="halves">${card('Settings', settings)}${card('What became of its URLs', barList(fates))}</div>`;
 }

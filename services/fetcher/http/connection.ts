@@ -6,10 +6,17 @@ import { closedEarly } from './fetch-error.ts';
 import { MAX_HEAD_BYTES, type ResponseHandler } from './response-handler.ts';
 
 // `import` would first scan its files for their exports.
-const undici: typeof import('undici') = createRequire(import.meta.url)('undici');
+export const undici: typeof import('undici') = createRequire(import.meta.url)('undici');
 
 const MAX_IDLE_MS = 4000;
 const MAX_IDLE_CONNECTIONS = 256;
+
+export interface Request {
+  method: string;
+  path: string;
+  headers: Record<string, string>;
+  body: Buffer | undefined;
+}
 
 /** undici gave up on the form of a response, and not on the connection. */
 export class MalformedResponseError extends Error {}
@@ -32,7 +39,12 @@ export class Connection {
     });
   }
 
-  exchange(path: string, headers: Record<string, string>, handler: ResponseHandler): Promise<void> {
+  /** For a WebSocket's handshake. */
+  get dispatcher(): Client {
+    return this.#client;
+  }
+
+  exchange(request: Request, handler: ResponseHandler): Promise<void> {
     return new Promise((resolve, reject) => {
       // When the handler has had enough or throws, the rest of the response is not worth waiting for.
       const stopUnless = (wantsMore: boolean): void => {
@@ -42,22 +54,19 @@ export class Connection {
       };
       const [bytesBefore, { socket }] = [this.socket.bytesRead, this];
       let hasHead = false;
-      this.#client.dispatch(
-        { method: 'GET', path, headers },
-        {
-          onRequestStart: () => {},
-          onResponseStart: (_, status, fields) => {
-            hasHead = status >= 200;
-            if (hasHead) stopUnless(handler.onHead(status, headerListOf(fields), false));
-          },
-          onResponseData: (_, chunk) => stopUnless(handler.onData(chunk)),
-          onResponseEnd: () => resolve(),
-          onResponseError: (_, error) => {
-            const isInHead = !hasHead && socket.bytesRead > bytesBefore;
-            reject(isParserRefusal(error, isInHead) ? new MalformedResponseError() : error);
-          },
+      this.#client.dispatch(request, {
+        onRequestStart: () => {},
+        onResponseStart: (_, status, fields) => {
+          hasHead = status >= 200;
+          if (hasHead) stopUnless(handler.onHead(status, headerListOf(fields), false));
         },
-      );
+        onResponseData: (_, chunk) => stopUnless(handler.onData(chunk)),
+        onResponseEnd: () => resolve(),
+        onResponseError: (_, error) => {
+          const isInHead = !hasHead && socket.bytesRead > bytesBefore;
+          reject(isParserRefusal(error, isInHead) ? new MalformedResponseError() : error);
+        },
+      });
     });
   }
 }

@@ -8,6 +8,7 @@ import { refuseMedia, SNIFF_BYTES, sniffContentType, type Wants } from './conten
 import { FetchError } from './fetch-error.ts';
 import type { ResponseHandler } from './response-handler.ts';
 
+export const MAX_PAGE_BYTES = 32 * 1024 * 1024;
 /** An error page is read only to keep its connection, and only if that is quick. */
 const MAX_DRAIN_BYTES = 128 * 1024;
 const MAX_DRAIN_MS = 1000;
@@ -19,7 +20,8 @@ const END_OF_DOCUMENT = /(?:<\/(?:html|body|urlset|sitemapindex|rss|feed)>|%%EOF
 export interface BodyRules {
   /** Of the decoded body. */
   maxBytes: number;
-  wants: Wants;
+  /** A resource is what a rendered page asks for, and may be of any type but media. */
+  wants: Wants | 'resource';
   /** For robots.txt: cut at `maxBytes` instead of failing, and take any type. */
   truncate?: boolean;
   claim?: ByteClaim;
@@ -76,8 +78,8 @@ export class Download implements ResponseHandler {
     if (!this.#keepsBody) return this.#length <= MAX_DRAIN_BYTES;
     this.#claim(this.#length);
     this.#chunks.push(chunk);
-    const { maxBytes, truncate } = this.#rules;
-    if (this.#length >= this.#sniffAt && !truncate) this.#sniff();
+    const { maxBytes, truncate, wants } = this.#rules;
+    if (this.#length >= this.#sniffAt && !truncate && wants !== 'resource') this.#sniff(wants);
     // Codings and framing can make a body a little longer than its content.
     if (this.#length <= maxBytes + (maxBytes >>> 4) + SNIFF_BYTES) return true;
     if (truncate) return false;
@@ -99,7 +101,8 @@ export class Download implements ResponseHandler {
     });
     if (failure && !this.#looksWhole(body, failure)) throw failure;
     const headers = storedHeaders({ headers: this.headers, body });
-    const type = truncate || body.length === 0 ? this.#contentType : sniffContentType(this.#contentType, body, wants);
+    if (truncate || wants === 'resource' || body.length === 0) return { headers, body };
+    const type = sniffContentType(this.#contentType, body, wants);
     if (type === this.#contentType) return { headers, body };
     return { headers: [...headers.filter(([name]) => name !== 'content-type'), ['content-type', type]], body };
   }
@@ -114,9 +117,9 @@ export class Download implements ResponseHandler {
     }
   }
 
-  #sniff(): void {
+  #sniff(wants: Wants): void {
     const start = this.#payload(Math.min(this.#length, CODED_SNIFF_BYTES));
-    const check = (content: Buffer): unknown => sniffContentType(this.#contentType, content, this.#rules.wants);
+    const check = (content: Buffer): unknown => sniffContentType(this.#contentType, content, wants);
     const isCoded = this.#codings !== '' || isGzip(start);
     this.#sniffAt = isCoded && this.#length < CODED_SNIFF_BYTES ? CODED_SNIFF_BYTES : Number.POSITIVE_INFINITY;
     if (!isCoded) check(start);

@@ -1,8 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import type { LookupFunction } from 'node:net';
+import type { Dispatcher, WebSocket } from 'undici';
 import type { HeaderList } from '../../../shared/messages/raw-record.ts';
 import { formatHead } from '../../../shared/warc/fields.ts';
-import { Connection, IdleConnections, MalformedResponseError } from './connection.ts';
+import { Connection, IdleConnections, MalformedResponseError, type Request, undici } from './connection.ts';
 import type { HostCookies } from './cookies.ts';
 import { Deadline } from './deadline.ts';
 import { dial, type Route } from './dial.ts';
@@ -30,9 +31,12 @@ export interface GetOptions extends BodyRules {
   /** For the whole response, from the look-up of the name on. */
   timeoutMs: number;
   allowPrivate: boolean;
+  /** Only a rendered page's requests have another method than GET, or a body. */
+  method?: string;
+  body?: Buffer;
   headers?: Headers;
   /** They are sent. What the response sets is the caller's to keep. */
-  cookies?: HostCookies;
+  cookies?: Pick<HostCookies, 'headerFor'>;
   /** Its reason is thrown as it is. */
   signal?: AbortSignal;
 }
@@ -52,8 +56,7 @@ export interface FetchedResponse {
 
 interface Transfer {
   route: Route;
-  path: string;
-  headers: Headers;
+  request: Request;
   deadline: Deadline;
   download: Download;
   sentAt: number;
@@ -104,6 +107,21 @@ export class HttpClient {
     return { status, headers, body, location: locationOf(status, headers), setCookies, responseMs };
   }
 
+  /** `url` has the scheme of the handshake, http or https. The socket goes by the same route and rules as a request. */
+  async openWebSocket(url: URL, protocols: string[], options: GetOptions): Promise<WebSocket> {
+    const { route, request, deadline } = this.#prepare(url, options);
+    const connection = new Connection(await dial(route, this.#lookup, deadline).finally(() => deadline.clear()));
+    // A server that never ends its side must not keep the process alive.
+    connection.socket
+      .unref()
+      .on('data', () => connection.socket.bytesRead > options.maxBytes && connection.socket.destroy());
+    const dispatcher: Dispatcher = connection.dispatcher.compose(
+      (dispatch) => (asked, handler) =>
+        dispatch({ ...asked, path: request.path, headers: { ...asked.headers, ...request.headers } }, handler),
+    );
+    return new undici.WebSocket(url, { protocols, dispatcher });
+  }
+
   /** Whether the config has a login for a host. */
   hasLogin(host: string): boolean {
     return Object.keys(this.#hostHeaders.get(host) ?? {}).some((name) => /auth|cookie|token|key|secret/.test(name));
@@ -124,8 +142,8 @@ export class HttpClient {
     const headers: Headers = {
       host: url.host,
       ...this.#defaultHeaders,
-      ...this.#hostHeaders.get(url.host),
       ...(options.headers && sendableHeaders(options.headers)),
+      ...this.#hostHeaders.get(url.host),
     };
     const cookie = options.cookies?.headerFor(url);
     if (cookie) headers.cookie = headers.cookie ? `${headers.cookie}; ${cookie}` : cookie;
@@ -136,12 +154,14 @@ export class HttpClient {
     }
     const deadline = new Deadline(options.timeoutMs);
     const download = new Download(options, (error) => deadline.end(error));
-    return { route: { url, allowPrivate: options.allowPrivate, proxy }, path, headers, deadline, download, sentAt: 0 };
+    const request = { method: options.method ?? 'GET', path, headers, body: options.body };
+    return { route: { url, allowPrivate: options.allowPrivate, proxy }, request, deadline, download, sentAt: 0 };
   }
 
   async #run(transfer: Transfer): Promise<void> {
-    const { route, path, headers, deadline, download } = transfer;
+    const { route, request, deadline, download } = transfer;
     const { origin } = route.url;
+    if (request.method !== 'GET') return this.#runKeptAlive(transfer);
     if (!this.#lenientOrigins.has(origin)) {
       try {
         return await this.#runKeptAlive(transfer);
@@ -152,18 +172,21 @@ export class HttpClient {
       }
     }
     const socket = await dial(route, this.#lookup, deadline);
-    const request = formatHead(`GET ${path} HTTP/1.1`, Object.entries({ ...headers, connection: 'close' }));
+    const head = formatHead(
+      `GET ${request.path} HTTP/1.1`,
+      Object.entries({ ...request.headers, connection: 'close' }),
+    );
     transfer.sentAt = performance.now();
-    await deadline.race(exchangeLeniently(socket, request, download), socket);
+    await deadline.race(exchangeLeniently(socket, head, download), socket);
     socket.destroy();
   }
 
   async #runKeptAlive(transfer: Transfer): Promise<void> {
-    const { route, path, headers, deadline, download } = transfer;
+    const { route, request, deadline, download } = transfer;
     const key = `${route.allowPrivate} ${route.url.origin}`;
     const runOn = async (connection: Connection): Promise<void> => {
       transfer.sentAt = performance.now();
-      await deadline.race(connection.exchange(path, headers, download), connection.socket);
+      await deadline.race(connection.exchange(request, download), connection.socket);
       this.#idle.put(key, connection);
     };
     const idle = this.#idle.take(key);

@@ -3,7 +3,7 @@ import { charsetOfBom, charsetOfLabel, decodeAs, decoderFor } from '../../../sha
 import { detectUtf16 } from '../../../shared/charset/utf16.ts';
 import { decodeContent, isGzip } from '../../../shared/content-coding/decode-content.ts';
 import { CrawldexError } from '../../../shared/errors/errors.ts';
-import { MAX_URL_LENGTH } from '../../../shared/frontier/seed-url.ts';
+import { MAX_URL_LENGTH } from '../../../shared/frontier/url-key.ts';
 import type { AddUrl, SitemapReader } from './xml-sitemap.ts';
 
 /** Twice what the protocol allows, since real sitemaps overstep it. */

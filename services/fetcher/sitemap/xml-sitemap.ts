@@ -1,6 +1,6 @@
 import { Parser } from 'htmlparser2';
 import { CrawldexError } from '../../../shared/errors/errors.ts';
-import { MAX_URL_LENGTH } from '../../../shared/frontier/seed-url.ts';
+import { MAX_URL_LENGTH } from '../../../shared/frontier/url-key.ts';
 
 const MAX_DEPTH = 256;
 const ROOTS = new Set(['urlset', 'sitemapindex', 'rss', 'feed', 'rdf']);

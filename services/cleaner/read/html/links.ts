@@ -1,3 +1,4 @@
+import { routeOf, withoutRoute } from '../../../../shared/frontier/url-key.ts';
 import type { ParsedPage } from '../page.ts';
 import { Attribute, attributeMask } from './names.ts';
 import type { TagReader } from './tag-reader.ts';
@@ -6,6 +7,8 @@ const MAX_LINKS = 100_000;
 const LENGTH_BITS = 9;
 const NUMBER_SIGN = 0x23;
 const AMPERSAND = 0x26;
+const SLASH = 0x2f;
+const EXCLAMATION_MARK = 0x21;
 const QUALIFIERS = attributeMask('rel', 'data-method', 'data-confirm', 'onclick');
 
 // Kinds of link, as bits: one address may have links of several.
@@ -29,13 +32,12 @@ function asBrowsersRead(written: string): string {
   let end = written.length;
   while (start < end && written.charCodeAt(start) <= 0x20) start++;
   while (end > start && written.charCodeAt(end - 1) <= 0x20) end--;
-  return written
-    .slice(start, end)
-    .replace(/[\t\n\r]/g, '')
-    .split('#', 1)[0];
+  const href = written.slice(start, end).replace(/[\t\n\r]/g, '');
+  const address = withoutRoute(href);
+  return address + routeOf(href.slice(address.length));
 }
 
-/** The distinct addresses that a page leads to, without their fragments. */
+/** The distinct addresses that a page leads to, without any fragment that is not a route. */
 export class Links {
   readonly #reader: TagReader;
   readonly #hrefs = new Map<string, number>();
@@ -70,12 +72,12 @@ export class Links {
     const kind = kindOfLink(reader);
     let hash = 0;
     let cut = start;
-    for (; cut < end && bytes[cut] !== NUMBER_SIGN; cut++) {
-      if (bytes[cut] <= 0x20 || bytes[cut] === AMPERSAND) {
-        this.#keep(asBrowsersRead(reader.valueAt(start, end)), attribute, kind);
-        return;
-      }
+    for (; cut < end && bytes[cut] > 0x20 && bytes[cut] !== NUMBER_SIGN && bytes[cut] !== AMPERSAND; cut++) {
       hash = (Math.imul(hash, 31) + bytes[cut]) | 0;
+    }
+    if (cut < end && (bytes[cut] !== NUMBER_SIGN || bytes[cut + 1] === SLASH || bytes[cut + 1] === EXCLAMATION_MARK)) {
+      this.#keep(asBrowsersRead(reader.valueAt(start, end)), attribute, kind);
+      return;
     }
     const length = cut - start;
     if (kind === FOLLOWED && length > 0 && length < 1 << LENGTH_BITS) {

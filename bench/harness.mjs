@@ -9,7 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 
 const DIST = resolve(process.env.CRAWLDEX_DIST ?? join(import.meta.dirname, '../dist'));
-const CLI = join(DIST, 'services/cli/main.js');
+export const CLI = join(DIST, 'services/cli/main.js');
 const SERVE_SITE = join(import.meta.dirname, 'tools/serve-site');
 
 const scratch = mkdtempSync(join(tmpdir(), 'crawldex-bench-'));
@@ -73,6 +73,15 @@ export function percentile(numbers, share) {
 
 export function printRow(...cells) {
   console.log(`| ${cells.join(' | ')} |`);
+}
+
+/** The memory of a process and all that it has started. A page that several of them share counts once. */
+export function proportionalMbBelow(pid) {
+  const read = (name) => orElse('', () => readFileSync(`/proc/${pid}/${name}`, 'utf8'));
+  const threads = orElse([], () => readdirSync(`/proc/${pid}/task`));
+  const children = threads.flatMap((thread) => read(`task/${thread}/children`).match(/\d+/g) ?? []);
+  const own = Math.round(Number(/^Pss:\s*(\d+)/m.exec(read('smaps_rollup'))?.[1] ?? 0) / 1024);
+  return children.reduce((sum, child) => sum + proportionalMbBelow(child), own);
 }
 
 /** The data folder's Redis works in that folder. */

@@ -9,6 +9,11 @@ COPY . .
 RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 FROM ${NODE_IMAGE}
+# With --build-arg BROWSER=chromium, the image can render pages that need JavaScript.
+ARG BROWSER=
+RUN if [ -n "$BROWSER" ]; then \
+      apt-get update && apt-get install -y --no-install-recommends "$BROWSER" chromium-sandbox && rm -rf /var/lib/apt/lists/*; \
+    fi
 ENV NODE_ENV=production CRAWLDEX_DATA=/data
 COPY --from=build /app/package.json /app/LICENSE /app/
 COPY --from=build /app/node_modules /app/node_modules

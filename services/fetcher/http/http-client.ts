@@ -112,9 +112,7 @@ export class HttpClient {
     const { route, request, deadline } = this.#prepare(url, options);
     const connection = new Connection(await dial(route, this.#lookup, deadline).finally(() => deadline.clear()));
     // A server that never ends its side must not keep the process alive.
-    connection.socket
-      .unref()
-      .on('data', () => connection.socket.bytesRead > options.maxBytes && connection.socket.destroy());
+    connection.socket.unref();
     const dispatcher: Dispatcher = connection.dispatcher.compose(
       (dispatch) => (asked, handler) =>
         dispatch({ ...asked, path: request.path, headers: { ...asked.headers, ...request.headers } }, handler),

@@ -1,4 +1,6 @@
+import { setMaxListeners } from 'node:events';
 import type { WebSocketRoute } from 'playwright-core';
+import type { WebSocket } from 'undici';
 import { hasMediaExtension } from '../../../shared/content-coding/media.ts';
 import { messageOf } from '../../../shared/errors/errors.ts';
 import type { FetchTask } from '../../../shared/frontier/fetch-task.ts';
@@ -43,7 +45,7 @@ export class PageRequests {
   readonly url: URL;
   /** Where a script has sent the browser. */
   redirect: string | undefined;
-  /** Why the first script or data that the page asked for was refused, and why the first of its own site's failed. */
+  /** Why the first script or data that the page asked for was refused, and why the first failed in a way that may pass. */
   refusal: string | undefined;
   failure: string | undefined;
   readonly #task: FetchTask;
@@ -64,6 +66,7 @@ export class PageRequests {
     this.#response = response;
     this.#client = client;
     this.#resources = resources;
+    setMaxListeners(0, this.#ended.signal);
   }
 
   /** Undefined to refuse it. */
@@ -79,18 +82,17 @@ export class PageRequests {
     return response && answerOf(response, isCode && response.status === 200 ? KEEP : []);
   }
 
-  async connect(route: WebSocketRoute, activity: Activity): Promise<void> {
+  connect(route: WebSocketRoute, activity: Activity): void {
     const url = new URL(route.url().replace(/^ws/, 'http'));
-    activity.start(route, url.href);
-    try {
-      this.#count(0);
+    const open = async (): Promise<WebSocket> => {
+      this.#countRequest();
       await this.#resources.check(url, this.#task, this.#client);
-      const socket = await this.#client.openWebSocket(url, this.#task, route.protocols());
-      await relayWebSocket(route, socket, (bytes) => this.#count(bytes), this.#ended.signal);
-    } catch {
-      await route.close({ code: 1011 }).catch(() => {});
-    }
-    activity.end(route);
+      return this.#client.openWebSocket(url, this.#task, route.protocols());
+    };
+    activity.start(route, url.href);
+    relayWebSocket(route, open(), (bytes) => this.#countBytes(bytes), this.#ended.signal).then(() =>
+      activity.end(route),
+    );
   }
 
   end(): void {
@@ -122,13 +124,13 @@ export class PageRequests {
     if (this.#running < MAX_AT_ONCE) this.#running++;
     else await new Promise<void>((resolve) => this.#waiting.push(resolve));
     try {
-      this.#count(0);
+      this.#countRequest();
       const response = await this.#resources.get(resource, this.#task, this.#client);
-      this.#count(response.body.length);
-      if (response.status >= 500 || response.status === 429) this.#noteFailure(url, `HTTP ${response.status}`);
+      this.#countBytes(response.body.length);
+      if (response.status >= 500 || response.status === 429) this.failure ??= `${url.href}: HTTP ${response.status}`;
       return response;
     } catch (error) {
-      if (error instanceof FetchError && error.retryable) this.#noteFailure(url, error.message);
+      if (error instanceof FetchError && error.retryable) this.failure ??= `${url.href}: ${error.message}`;
       else this.refusal ??= `${url.href}: ${messageOf(error)}`;
       return undefined;
     } finally {
@@ -138,21 +140,20 @@ export class PageRequests {
     }
   }
 
-  #noteFailure(url: URL, cause: string): void {
-    this.failure ??= `${url.href}: ${cause}`;
+  #countRequest(): void {
+    this.#ended.signal.throwIfAborted();
+    if (++this.#requests > MAX_REQUESTS) throw new RefusedError(`over ${MAX_REQUESTS} requests for one page`);
+    this.#countBytes(0);
   }
 
-  /** Counts a request, or the bytes of an answer. */
-  #count(bytes: number): void {
-    this.#ended.signal.throwIfAborted();
+  #countBytes(bytes: number): void {
     this.#bytes += bytes;
-    if (bytes === 0 && ++this.#requests > MAX_REQUESTS) throw new RefusedError(`over ${MAX_REQUESTS} requests`);
     if (this.#bytes > MAX_BYTES) throw new RefusedError(`over ${MAX_BYTES / 2 ** 20} MB for one page`);
   }
 }
 
 function answerOf({ status, headers, body, setCookies }: FetchedResponse, added: HeaderList): Answer {
-  // A page's own policy could only keep parts of it from being read, and a Refresh header has been followed already.
+  // These would make the browser leave the page, fetch ahead, save a file or start another process.
   const isDropped = (name: string): boolean =>
     /^(?:refresh|link|content-disposition|cross-origin-opener-policy)$/.test(name) ||
     headerValue(added, name) !== undefined;

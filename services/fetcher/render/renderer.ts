@@ -12,7 +12,7 @@ import { NoBrowserError } from './find-browser.ts';
 import { isRoot } from './launch.ts';
 import { PageRequests } from './page-requests.ts';
 import { Resources } from './resources.ts';
-import { hasScript, markupOf, type ScriptSigns, scriptSignsOf } from './script-signs.ts';
+import { hasScript, type ScriptSigns, scriptSignsOf } from './script-signs.ts';
 import { SiteExperience } from './site-experience.ts';
 import type { Rendering } from './tab.ts';
 import type { TabPool } from './tab-pool.ts';
@@ -51,18 +51,17 @@ export class Renderer {
 
   async render(task: FetchTask, response: FetchedResponse, client: HostClient): Promise<RenderResult> {
     if (!mediaTypeOf(response).includes('html')) return {};
-    const html = markupOf(response.body);
-    if (!hasScript(html)) return {};
     const { key, url, record, pendingVisits } = task;
     const mode = renderModeOf(task);
     const signs = scriptSignsOf(
-      html,
+      response.body,
       url,
       pendingVisits.some(({ visit }) => visit.role === 'seed'),
     );
     const isAsked = mode === 'always' || withoutRoute(key) !== key;
     const isRendered = record.page?.isRendered && mode !== 'never';
     if (!isAsked && !isRendered && !(signs && this.#siteOf(task).isWorthRendering(signs.template, key))) return {};
+    if (!hasScript(response.body)) return {};
     const withoutBrowser = (problem: string): RenderResult =>
       isAsked || signs?.isShell || (isRendered && signs) ? { problem, hasNoBrowser: true } : {};
     if (mode === 'never') return withoutBrowser(TURNED_OFF);
@@ -125,5 +124,5 @@ export class Renderer {
 
 /** A script's redirect is stored as a meta refresh, and so is followed and judged as one. */
 function redirectPage(target: string, html: string): Buffer {
-  return Buffer.from(`${markup`<meta http-equiv="refresh" content="0; url=${target}">`}${html}`);
+  return Buffer.from(markup`<meta http-equiv="refresh" content="0; url=${target}">`.source + html);
 }

@@ -4,6 +4,8 @@
 import { crc32 } from 'node:zlib';
 
 const MAX_BYTES = 4 * 2 ** 20;
+/** Most pages are cleared by so much of their start. */
+const START_BYTES = 24 * 1024;
 const EMPTY_LENGTH = 40;
 /** A page with less text of its own than this may be a frame that waits for its content. */
 const SPARSE_LENGTH = 300;
@@ -17,9 +19,13 @@ const LINK = /<(?:a|area)\b[^>]{0,500}\bhref=["']?(?![#"']|mailto:|javascript:|t
 const PLACEHOLDER =
   /<(div|main|section|article|nav|aside|header|ul|tbody|[a-z]+-[a-z-]+)(\s[^<>]{0,300})?>\s*(?:<(?:div|p|span|img)\b[^<>]{0,300}>\s*){0,2}(?:(?:loading|please wait|chargement)[^<]{0,30})?(?:<\/(?:div|p|span)>\s*){0,2}<\/\1>/gi;
 const ID = /\sid=["']?([^"'\s>]+)/i;
-const APP = /^(?:app|root|app-root|q-app|__next|__nuxt|___gatsby|svelte|swagger-ui|redoc|main|router-outlet)$/i;
-const MENU =
-  /^(?:(?:main|site|side|top|left)[-_]?)?(?:nav|navbar|navigation|menu|sidebar)(?:[-_]?(?:placeholder|container|tree))?$/i;
+const APP_NAMES = 'app|root|app-root|q-app|__next|__nuxt|___gatsby|svelte|swagger-ui|redoc|main|router-outlet';
+const MENU_NAMES =
+  '(?:(?:main|site|side|top|left)[-_]?)?(?:nav|navbar|navigation|menu|sidebar)(?:[-_]?(?:placeholder|container|tree))?';
+const APP = new RegExp(`^(?:${APP_NAMES})$`);
+const MENU = new RegExp(`^${MENU_NAMES}$`);
+/** Several times as quick as the search for placeholders, and enough to clear a page that has text. */
+const EMPTY_APP_OR_MENU = new RegExp(` id=["']?(?:${APP_NAMES}|${MENU_NAMES})["']?(?: [^<>]{0,300})?>\\s*</`);
 const TAG = /<(?:!--|(\/?)([a-z][\w-]*)[^<>]*>|[!?][^<>]*>)/gi;
 const ENDS = new Map(
   ['script', 'style', 'noscript', 'template', 'svg', 'title'].map((name) => [name, new RegExp(`</${name}>`, 'gi')]),
@@ -36,31 +42,35 @@ export interface ScriptSigns {
   template: number;
 }
 
-export function hasScript(html: string): boolean {
-  return SCRIPT.test(html);
-}
-
-export function markupOf(body: Buffer): string {
-  return body.toString('latin1', 0, MAX_BYTES);
+export function hasScript(body: Buffer): boolean {
+  return SCRIPT.test(body.toString('latin1', 0, MAX_BYTES));
 }
 
 /** Undefined for a page that shows no sign. A seed is given the benefit of the doubt, since all else hangs on its links. */
-export function scriptSignsOf(html: string, url: URL, isSeed: boolean): ScriptSigns | undefined {
+export function scriptSignsOf(body: Buffer, url: URL, isSeed: boolean): ScriptSigns | undefined {
+  if (!body.includes('<script') && !body.includes('<SCRIPT')) return undefined;
+  const start = body.toString('latin1', 0, START_BYTES);
+  // A tag that is cut off would count as text.
+  const hasText = textLengths(start.slice(0, start.lastIndexOf('<'))).own >= SPARSE_LENGTH;
+  if (hasText && !isSeed && !EMPTY_APP_OR_MENU.test(start)) return undefined;
+
+  const html = body.toString('latin1', 0, MAX_BYTES);
+  if (!SCRIPT.test(html) || META_REFRESH.test(html)) return undefined;
   const { all, own } = textLengths(html);
   const isSparse = own < SPARSE_LENGTH;
   const placeholders = Array.from(html.matchAll(PLACEHOLDER), ([, tag, attributes = '']) => {
-    return ID.exec(attributes)?.[1] ?? (/^(?:main|nav)$|-/i.test(tag) ? tag : '');
+    return ID.exec(attributes)?.[1] ?? (/^main$|-/i.test(tag) ? tag : '');
   }).filter(Boolean);
   const isApp = placeholders.some((name) => APP.test(name));
   const isDeadEnd = isSeed && !LINK.test(html) && !html.includes(`="${url.origin}/`);
   const isEmpty = all <= EMPTY_LENGTH;
   const hasMenu = placeholders.some((name) => MENU.test(name));
   const waits = isSparse && (placeholders.length > 0 || REDIRECT.test(html));
-  if (!(isEmpty || isApp || isDeadEnd || hasMenu || waits) || META_REFRESH.test(html)) return undefined;
   const sources = Array.from(html.matchAll(SCRIPT_SOURCE), ([, source]) => source);
   // A page with no links and only other sites' scripts is a single page that counts its visitors.
   const hasOwnScript = sources.some((source) => URL.parse(source, url.href)?.host === url.host);
-  if (!(isEmpty || isApp || hasMenu || waits || hasOwnScript || placeholders.length > 0)) return undefined;
+  const hidesLinks = hasMenu || (isDeadEnd && (hasOwnScript || placeholders.length > 0));
+  if (!isEmpty && !isApp && !waits && !hidesLinks) return undefined;
   const names = [...sources.map((source) => source.replace(/^.*\/|\?.*/g, '')), ...placeholders, isEmpty, isSparse];
   return {
     isEmpty,

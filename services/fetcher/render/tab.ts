@@ -39,7 +39,9 @@ export class Tab {
     const tab = new Tab(page, session, (await session.send('Page.getFrameTree')).frameTree.frame.id);
     await Promise.all([
       page.addInitScript(PAGE_SCRIPT),
-      page.routeWebSocket(/./, (route) => tab.#current?.requests.connect(route, tab.#activity) ?? route.close()),
+      page.routeWebSocket(/./, (route) =>
+        tab.#current ? tab.#current.requests.connect(route, tab.#activity) : route.close(),
+      ),
       // Unlike Playwright's routes, this pauses each hop of a redirect, and leaves the browser's memory cache on.
       session.send('Fetch.enable'),
     ]);

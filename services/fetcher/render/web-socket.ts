@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { WebSocketRoute } from 'playwright-core';
 import type { WebSocket } from 'undici';
 import { sleep } from '../../../shared/runtime/retry.ts';
@@ -6,36 +7,34 @@ import { sleep } from '../../../shared/runtime/retry.ts';
 const FIRST_MESSAGES_MS = 1000;
 
 /** Passes messages between a page's WebSocket and the real one until `ended`. It resolves when the page need wait no more. */
-export function relayWebSocket(
+export async function relayWebSocket(
   route: WebSocketRoute,
-  socket: WebSocket,
+  connecting: Promise<WebSocket>,
   countBytes: (bytes: number) => void,
   ended: AbortSignal,
 ): Promise<void> {
-  const opened = new Promise((resolve) => socket.addEventListener('open', resolve));
   const close = (): void => {
-    socket.close();
+    connecting.then((socket) => socket.close()).catch(() => {});
     route.close().catch(() => {});
   };
-  socket.binaryType = 'arraybuffer';
-  route.onMessage((message) => opened.then(() => socket.send(message)));
-  route.onClose(() => socket.close());
-  socket.addEventListener('message', ({ data }) => {
-    const message = typeof data === 'string' ? data : Buffer.from(data);
-    try {
-      countBytes(message.length + 1);
-      route.send(message);
-    } catch {
-      close();
-    }
-  });
-  if (ended.aborted) close();
-  ended.addEventListener('abort', close);
-  return new Promise((resolve) => {
-    opened.then(() => sleep(FIRST_MESSAGES_MS, ended)).then(resolve);
-    socket.addEventListener('close', () => {
-      close();
-      resolve();
+  const opened = connecting.then(async (socket) => {
+    socket.binaryType = 'arraybuffer';
+    socket.addEventListener('close', close);
+    socket.addEventListener('message', ({ data }) => {
+      const message = typeof data === 'string' ? data : Buffer.from(data);
+      try {
+        countBytes(message.length);
+        route.send(message);
+      } catch {
+        close();
+      }
     });
+    await Promise.race([once(socket, 'open', { signal: ended }), once(socket, 'error').then(() => Promise.reject())]);
+    return socket;
   });
+  // The page takes its socket for open at once, so its messages wait here.
+  route.onMessage((message) => opened.then((socket) => socket.send(message)).catch(() => {}));
+  route.onClose(close);
+  ended.addEventListener('abort', close);
+  await opened.then(() => sleep(FIRST_MESSAGES_MS, ended), close);
 }

@@ -14,6 +14,7 @@ import { type WaitOptions, waitUntilIndexed } from '../../shared/pipeline/waitin
 import type { RedisClient } from '../../shared/redis/client.ts';
 import type { Log } from '../../shared/runtime/log.ts';
 import { sleep } from '../../shared/runtime/retry.ts';
+import { Warnings } from '../../shared/text-files/warnings.ts';
 import type { Deletion } from '../crawls/delete-documents.ts';
 import type { CrawlAction, Seeds } from '../crawls/manage.ts';
 import type { ExportOptions } from '../files/export-index.ts';
@@ -151,7 +152,8 @@ export class Crawldex {
     documents: Iterable<DocumentInput | FlatDocumentInput> | AsyncIterable<DocumentInput | FlatDocumentInput>,
     options: WaitOptions = {},
   ): Promise<reports.ImportSummary> {
-    return this.#import((await importing()).documentItems(documents), options);
+    const { documentItems } = await importing();
+    return this.#import((warnings) => documentItems(documents, warnings), options);
   }
 
   /** Reads files and folders through the same pipeline, and ends when they are searchable. */
@@ -160,7 +162,7 @@ export class Crawldex {
     { onProgress, signal, ...options }: ImportOptions & WaitOptions = {},
   ): Promise<reports.ImportSummary> {
     const { readImport } = await import('../files/read-import.ts');
-    return this.#import(readImport(typeof paths === 'string' ? [paths] : [...paths], options), { onProgress, signal });
+    return this.#import((warnings) => readImport([paths].flat(), options, warnings), { onProgress, signal });
   }
 
   /** The chunks of a file with every live document. */
@@ -382,11 +384,15 @@ export class Crawldex {
     return this.#withTotals(await (await operations()).summarize(this.stores, seeded), began);
   }
 
-  async #import(items: AsyncIterable<ImportItem>, options: WaitOptions): Promise<reports.ImportSummary> {
+  async #import(
+    read: (warnings: Warnings) => AsyncIterable<ImportItem>,
+    options: WaitOptions,
+  ): Promise<reports.ImportSummary> {
     const began = performance.now();
     await this.#prepareToWrite();
     await this.work(LATER_STAGES);
-    const summary = await (await importing()).importItems(this.stores, items, options);
+    const warnings = new Warnings();
+    const summary = await (await importing()).importItems(this.stores, read(warnings), warnings, options);
     await this.#finish(LATER_STAGES, options);
     return this.#withTotals(summary, began);
   }

@@ -88,7 +88,10 @@ export class LiveIndex {
         cacheBytes: CACHE_BYTES,
       });
       const analyzer = createAnalyzer(settings.analysis);
-      const searcher = new Searcher(reader, analyzer, { synonyms: this.#config.synonyms });
+      const searcher = new Searcher(reader, analyzer, {
+        synonyms: this.#config.synonyms,
+        warn: (line) => log.warn(line),
+      });
       const mismatch = settingsMismatch(this.#config, settings);
       if (mismatch && !generations?.building) log.warn(`${mismatch}. Until then the old ones hold.`);
       this.#open = { generation, settings, reader, analyzer, searcher };

@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { CrawldexError, codeOf, messageOf } from '../../shared/errors/errors.ts';
 import { chunksOf } from '../../shared/runtime/chunks.ts';
-import type { Problem } from '../../shared/text-files/problem.ts';
+import type { Warning } from '../../shared/text-files/warnings.ts';
+import type { RowNotes } from '../insights/skipped-rows.ts';
 import { count, escapeControls, print, printable, say, table, write } from './terminal.ts';
 
 const FORMULA_START = /^\s*[=+\-@＝＋－＠]/;
@@ -13,7 +14,14 @@ const FORMULA_START = /^\s*[=+\-@＝＋－＠]/;
 type Cell = string | number;
 type Batches<Row> = Iterable<Row[]> | AsyncIterable<Row[]>;
 
-export function sayLeftOut({ badRows, problems }: { badRows: number; problems: Problem[] }): void {
+export function sayWarnings(warnings: Warning[]): void {
+  for (const { place, reason, count: times } of warnings) {
+    say(`Warning: ${place}: ${reason}${times > 1 ? ` (${count(times, 'case')} in all)` : ''}`);
+  }
+}
+
+export function sayLeftOut({ badRows, problems, warnings = [] }: RowNotes): void {
+  sayWarnings(warnings);
   for (const { place, reason } of problems) say(`${place}: ${reason}`);
   if (badRows > 0) say(`Left out ${count(badRows, 'bad row')}.`);
 }

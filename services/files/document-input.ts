@@ -1,6 +1,8 @@
 import { UsageError } from '../../shared/errors/errors.ts';
 import { MAX_URL_LENGTH } from '../../shared/frontier/url-key.ts';
 import type { Anchor, DocumentInput, JsonValue, Section } from '../../shared/messages/document.ts';
+import { isObject, type JsonObject } from '../../shared/text-files/wrapped-records.ts';
+import { readDate } from './records/dates.ts';
 
 /** Room for any URL with a prefix. */
 const MAX_ID_LENGTH = 2 * MAX_URL_LENGTH;
@@ -8,9 +10,6 @@ const MAX_FIELD_DEPTH = 100;
 const ID_KEYS = ['id', '_id', 'url'];
 const TEXT_KEYS = ['title', 'text', 'html', 'otherText', 'description'] as const;
 const TYPES = new Set(['html', 'pdf', 'text', 'markdown', 'record']);
-const ISO_DATE = /^\d{4}(?:-\d\d(?:-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?)?)?$/;
-
-type JsonObject = Record<string, unknown>;
 
 /**
  * Checks one document as a user wrote it in JSON, and throws a UsageError that says what is wrong. Keys that a
@@ -18,9 +17,9 @@ type JsonObject = Record<string, unknown>;
  */
 export function toDocumentInput(value: unknown): DocumentInput {
   if (!isObject(value)) throw new UsageError(`a document must be a JSON object, not ${describeType(value)}`);
-  const idKey = ID_KEYS.find((key) => (value[key] ?? '') !== '');
+  const idKey = idKeyOf(value);
   if (!idKey) throw new UsageError(`the document has no "id", "_id" or "url" (${listKeys(value)})`);
-  if (!TEXT_KEYS.some((key) => key in value)) {
+  if (!hasText(value)) {
     throw new UsageError(`the document has no "text", "html" or "title" (${listKeys(value)})`);
   }
   const document: DocumentInput = { id: toId(idKey, value[idKey]) };
@@ -33,6 +32,18 @@ export function toDocumentInput(value: unknown): DocumentInput {
   }
   if (fields.length > 0) document.fields = toFields(fields);
   return document;
+}
+
+export function hasId(value: JsonObject): boolean {
+  return idKeyOf(value) !== undefined;
+}
+
+export function hasText(value: JsonObject): boolean {
+  return TEXT_KEYS.some((key) => key in value);
+}
+
+function idKeyOf(value: JsonObject): string | undefined {
+  return ID_KEYS.find((key) => (value[key] ?? '') !== '');
 }
 
 /** The ISO 639 code in a tag such as `en`, `pt-BR` or `zh_CN`. */
@@ -59,7 +70,7 @@ function setProperty(document: DocumentInput, key: string, value: unknown): bool
     case 'lang':
       return set(key, typeof value === 'string' ? languageOfTag(value) : undefined);
     case 'date':
-      return set(key, toDate(value));
+      return set(key, value === null ? null : readDate(value));
     case 'type':
       return set(key, typeof value === 'string' && TYPES.has(value) ? value : undefined);
     case 'isList':
@@ -92,15 +103,6 @@ function toText(key: string, value: unknown): string | undefined {
   throw wrongKind(key, 'a string', value);
 }
 
-function toDate(value: unknown): string | null | undefined {
-  if (value === null) return null;
-  const given: unknown = value instanceof Date ? value.toJSON() : value;
-  if (typeof given !== 'string') return undefined;
-  const text = given.trim().replace(/^(\d{4})[/.](\d\d)[/.]/, '$1-$2-');
-  if (!ISO_DATE.test(text)) return undefined;
-  return Number.isNaN(Date.parse(text)) ? undefined : text.replace(' ', 'T');
-}
-
 function toAnchors(anchors: Anchor[]): Anchor[] {
   return anchors.map(({ offset, id }) => ({ offset, id })).sort((a, b) => a.offset - b.offset);
 }
@@ -131,10 +133,6 @@ function checkJson(name: string, value: unknown, depth: number): void {
   }
 }
 
-function isObject(value: unknown): value is JsonObject {
-  return Object.prototype.toString.call(value) === '[object Object]';
-}
-
 function isStrings(value: unknown): value is string[] {
   return Array.isArray(value) && value.every((item) => typeof item === 'string');
 }
@@ -163,7 +161,7 @@ function describeType(value: unknown): string {
   return Array.isArray(value) ? 'an array' : 'an object';
 }
 
-function listKeys(value: JsonObject): string {
+export function listKeys(value: JsonObject): string {
   const keys = Object.keys(value).slice(0, 10);
   return keys.length > 0
     ? `its keys: ${keys.map((key) => JSON.stringify(key.slice(0, 40))).join(', ')}`

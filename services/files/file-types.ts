@@ -27,6 +27,8 @@ const COLLECTION_FORMATS = new Map<string, ImportFormat>([
   ['.jsonl', 'jsonl'],
   ['.ndjson', 'jsonl'],
   ['.json', 'jsonl'],
+  ['.csv', 'csv'],
+  ['.tsv', 'csv'],
 ]);
 
 export function withoutGzipSuffix(name: string): string {

@@ -7,9 +7,12 @@ import { RawBatch } from '../../shared/pipeline/raw-batch.ts';
 import { progressOf, type WaitOptions, waitUntil, waitUntilIndexed } from '../../shared/pipeline/waiting.ts';
 import type { Log } from '../../shared/runtime/log.ts';
 import { withRetry } from '../../shared/runtime/retry.ts';
+import type { Warnings } from '../../shared/text-files/warnings.ts';
 import { encodeRecord } from '../../shared/warc/raw-batch.ts';
+import { documentItem } from './document-item.ts';
 import type { ImportItem } from './import-types.ts';
-import { documentItem } from './read-records.ts';
+import { whyNoDate } from './records/dates.ts';
+import { isBlank } from './records/key-map.ts';
 
 const MAX_PROBLEMS = 100;
 /** So that what trickles in through a pipe is searchable within seconds. */
@@ -21,6 +24,7 @@ const MAX_PENDING_BATCHES = 16;
 export async function importItems(
   stores: { batches: BatchStore; catalog: Catalog; log: Log },
   items: Iterable<ImportItem> | AsyncIterable<ImportItem>,
+  warnings: Warnings,
   { onProgress, signal = new AbortController().signal }: WaitOptions,
 ): Promise<Omit<ImportSummary, 'documents' | 'seconds'>> {
   const { batches, log } = stores;
@@ -78,7 +82,7 @@ export async function importItems(
   }
   for (const { batch: name, failure = '', records } of await ownEntries())
     addProblem({ place: `batch ${name}`, reason: failure }, records);
-  return { read, ...(await batches.ledger.outcomeOf(importId)), failed, problems };
+  return { read, ...(await batches.ledger.outcomeOf(importId)), failed, problems, warnings: warnings.list };
 }
 
 /** Stores and queues documents: all of them, or none if one is malformed. Gives their ids. */
@@ -98,10 +102,17 @@ export async function queueDocuments(
 }
 
 /** Documents that a program gives, as the items of an import. */
-export async function* documentItems(documents: Iterable<unknown> | AsyncIterable<unknown>): AsyncIterable<ImportItem> {
+export async function* documentItems(
+  documents: Iterable<unknown> | AsyncIterable<unknown>,
+  warnings: Warnings,
+): AsyncIterable<ImportItem> {
+  const warn = warnings.about('');
   let number = 0;
   for await (const document of documents) {
     const place = `document ${++number}`;
-    yield documentItem(document, {}, () => place);
+    const item = documentItem(document, {}, () => place);
+    const read = 'record' in item && item.record.kind === 'document' ? item.record.document : undefined;
+    if (read?.date === undefined && !isBlank(read?.fields?.date)) warn('date', place, whyNoDate(read?.fields?.date));
+    yield item;
   }
 }

@@ -1,12 +1,26 @@
+import { basename, relative } from 'node:path';
+import { DATE_ORDERS } from '../../shared/dates/iso-date.ts';
 import { UsageError } from '../../shared/errors/errors.ts';
+import type { ByteReader } from '../../shared/text-files/byte-reader.ts';
 import { checkReadable, openFile, UnreadableFileError } from '../../shared/text-files/open-file.ts';
 import { nameOfPath } from '../../shared/text-files/problem.ts';
 import { asTextBytes, charsetOfOption, PROBE_BYTES } from '../../shared/text-files/text-bytes.ts';
+import { Warnings } from '../../shared/text-files/warnings.ts';
+import { isObject } from '../../shared/text-files/wrapped-records.ts';
 import { languageOfTag } from './document-input.ts';
 import { detectFormat, extensionOf, formatOfName, pageTypeOfName } from './file-types.ts';
-import { IMPORT_FORMATS, type ImportFormat, type ImportItem, type ImportOptions } from './import-types.ts';
+import {
+  DECIMAL_MARKS,
+  IMPORT_FORMATS,
+  type ImportFile,
+  type ImportFormat,
+  type ImportItem,
+  type ImportOptions,
+} from './import-types.ts';
 import { readDocumentFile, readDocumentFolder } from './read-document-files.ts';
-import { readJsonDocuments, readLineDocuments } from './read-records.ts';
+import { readJsonDocuments } from './records/json-documents.ts';
+import { readLineDocuments } from './records/line-documents.ts';
+import { readTableDocuments } from './records/read-tables.ts';
 import { walkFolder } from './walk-folder.ts';
 import { WarcImport } from './warc/warc-import.ts';
 
@@ -17,26 +31,51 @@ interface Source {
   format: ImportFormat | undefined;
 }
 
+/** What the files of one import share. */
+interface Context {
+  options: ImportOptions;
+  warcs: WarcImport;
+  warnings: Warnings;
+}
+
 /**
  * The raw records for files and folders, in order, with a problem for each part that was left out. Wrong options
  * and paths throw before the first record.
  */
-export async function* readImport(paths: string[], given: ImportOptions = {}): AsyncIterable<ImportItem> {
+export async function* readImport(
+  paths: string[],
+  given: ImportOptions = {},
+  warnings = new Warnings(),
+): AsyncIterable<ImportItem> {
   const options = checkOptions(given);
   if (paths.indexOf('-') !== paths.lastIndexOf('-')) throw new UsageError('Standard input (-) can be read only once');
   const sources: Source[] = [];
   for (const path of paths) sources.push(await checkSource(path, options));
   const warcs = new WarcImport(options);
-  for (const source of sources) {
-    const batches = source.isFolder ? readFolder(source.path, options, warcs) : readFile(source, options, warcs);
+  const context = { options, warcs, warnings };
+  for (const { path, isFolder, format } of sources) {
+    const batches = isFolder ? readFolder(path, context) : readFile(path, basename(path), format, context);
     for await (const batch of batches) for (const item of batch) yield item;
   }
   yield* warcs.resolveRevisits();
 }
 
-function checkOptions({ format, lang, baseUrl, idPrefix, encoding }: ImportOptions): ImportOptions {
-  if (format !== undefined && !IMPORT_FORMATS.includes(format)) {
-    throw new UsageError(`"${format}" is not a format to import: use one of ${IMPORT_FORMATS.join(', ')}`);
+function checkOptions({
+  format,
+  lang,
+  baseUrl,
+  idPrefix,
+  encoding,
+  map,
+  dateOrder,
+  decimal,
+}: ImportOptions): ImportOptions {
+  checkChoice(format, 'a format to import', IMPORT_FORMATS);
+  checkChoice(dateOrder, 'an order of day, month and year', DATE_ORDERS);
+  checkChoice(decimal, 'a decimal mark', DECIMAL_MARKS);
+  const isName = (column: unknown): boolean => typeof column === 'string' && column !== '';
+  if (map !== undefined && !(isObject(map) && Object.values(map).flat().every(isName))) {
+    throw new UsageError(`${JSON.stringify(map)} is not a map of fields to columns: write it like { title: 'Label' }`);
   }
   const code = lang === undefined ? undefined : languageOfTag(lang);
   if (lang !== undefined && !code) throw new UsageError(`"${lang}" is not a language code: write it like en or ru`);
@@ -44,7 +83,22 @@ function checkOptions({ format, lang, baseUrl, idPrefix, encoding }: ImportOptio
   if (base === null || (base && (!base.pathname.startsWith('/') || /[?#]/.test(base.href)))) {
     throw new UsageError(`"${baseUrl}" is not a base URL: write it like https://example.org/docs/`);
   }
-  return { format, lang: code, baseUrl: base?.href, idPrefix, encoding: charsetOfOption(encoding) };
+  return {
+    format,
+    lang: code,
+    baseUrl: base?.href,
+    idPrefix,
+    encoding: charsetOfOption(encoding),
+    map,
+    dateOrder,
+    decimal,
+  };
+}
+
+function checkChoice(value: string | undefined, what: string, choices: readonly string[]): void {
+  if (value !== undefined && !choices.includes(value)) {
+    throw new UsageError(`"${value}" is not ${what}: use one of ${choices.join(', ')}`);
+  }
 }
 
 async function checkSource(path: string, options: ImportOptions): Promise<Source> {
@@ -61,8 +115,9 @@ async function checkSource(path: string, options: ImportOptions): Promise<Source
   }
 }
 
-/** A folder gives its pages. Only one without pages gives its WARC and JSON files, which beside pages are assets. */
-async function* readFolder(folder: string, options: ImportOptions, warcs: WarcImport): AsyncIterable<ImportItem[]> {
+/** A folder gives its pages. Only one without pages gives its WARC, JSON and CSV files, which beside pages are assets. */
+async function* readFolder(folder: string, context: Context): AsyncIterable<ImportItem[]> {
+  const { options, warnings } = context;
   const { format } = options;
   let isEmpty = true;
   if (format === undefined || format === 'html') {
@@ -71,11 +126,19 @@ async function* readFolder(folder: string, options: ImportOptions, warcs: WarcIm
       yield batch;
     }
   }
-  if (!isEmpty) return;
+  if (!isEmpty) {
+    if (format !== undefined) return;
+    const warn = warnings.about(folder);
+    for await (const file of walkFolder(folder, (name) => formatOfName(name) === 'csv')) {
+      if ('path' in file)
+        warn('file', `${file.path}`, 'a table beside pages is passed over: import it with --format csv');
+    }
+    return;
+  }
   for await (const file of walkFolder(folder, (name) => isCollection(name, format))) {
     isEmpty = false;
     if ('problem' in file) yield [file];
-    else yield* readFile({ path: file.path.toString(), format }, options, warcs);
+    else yield* readFile(`${file.path}`, relative(folder, `${file.path}`), format, context);
   }
   if (isEmpty) yield [{ problem: { place: folder, reason: `the folder holds no ${format ?? 'readable'} files` } }];
 }
@@ -87,21 +150,20 @@ function isCollection(name: string, format: ImportFormat | undefined): boolean {
 }
 
 async function* readFile(
-  source: Pick<Source, 'path' | 'format'>,
-  options: ImportOptions,
-  warcs: WarcImport,
+  path: string,
+  name: string,
+  given: ImportFormat | undefined,
+  { options, warcs, warnings }: Context,
 ): AsyncIterable<ImportItem[]> {
-  const { path } = source;
   try {
     const reader = await openFile(path);
     try {
-      const format = source.format ?? detectFormat(path, await reader.peek(PROBE_BYTES)) ?? 'lines';
+      const format = given ?? detectFormat(path, await reader.peek(PROBE_BYTES)) ?? 'lines';
       if (format === 'warc') yield* warcs.read(reader, path);
       else if (format === 'html') yield [await readDocumentFile(reader, path, options)];
       else {
-        const read = format === 'jsonl' ? readJsonDocuments : readLineDocuments;
         let isEmpty = true;
-        for await (const batch of read(await asTextBytes(reader, path, options.encoding), path, options)) {
+        for await (const batch of readRecords(reader, format, { path, name, options, warn: warnings.about(path) })) {
           isEmpty &&= batch.length === 0;
           yield batch;
         }
@@ -114,4 +176,10 @@ async function* readFile(
     if (!(error instanceof UnreadableFileError)) throw error;
     yield [{ problem: { place: nameOfPath(path), reason: error.reason } }];
   }
+}
+
+async function* readRecords(reader: ByteReader, format: ImportFormat, file: ImportFile): AsyncIterable<ImportItem[]> {
+  if (format === 'csv') return yield* readTableDocuments(reader, file);
+  const read = format === 'jsonl' ? readJsonDocuments : readLineDocuments;
+  yield* read(await asTextBytes(reader, file.path, file.options.encoding), file);
 }

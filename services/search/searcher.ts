@@ -1,4 +1,4 @@
-import { parseSynonyms } from '../../shared/analysis/synonym-file.ts';
+import { parseWrittenSynonyms } from '../../shared/analysis/synonym-file.ts';
 import type { Analyzer } from '../../shared/analysis/types.ts';
 import type { SnapshotSource } from '../../shared/index-format/reader-types.ts';
 import { answer } from './answer.ts';
@@ -14,6 +14,8 @@ import { describeTerm, listVocabulary } from './vocabulary.ts';
 export interface SearcherOptions {
   /** The text of a synonym file in Solr's format. */
   synonyms?: string;
+  /** Told of each line of that file that does nothing. */
+  warn?: (message: string) => void;
 }
 
 /** Answers queries from the latest snapshot of an index. Keep one for long: it caches what it works out for words. */
@@ -24,10 +26,10 @@ export class Searcher {
   #view: IndexView | undefined;
 
   /** It trims the analyzer's cache, so give it an analyzer that indexes nothing. */
-  constructor(source: SnapshotSource, analyzer: Analyzer, { synonyms }: SearcherOptions = {}) {
+  constructor(source: SnapshotSource, analyzer: Analyzer, { synonyms, warn }: SearcherOptions = {}) {
     this.#source = source;
     this.#analyzer = analyzer;
-    this.#synonyms = synonyms ? new Synonyms(parseSynonyms(synonyms), analyzer) : undefined;
+    this.#synonyms = synonyms ? new Synonyms(parseWrittenSynonyms(synonyms, warn), analyzer) : undefined;
   }
 
   async search(query: string, options: SearchOptions = {}): Promise<SearchResult> {

@@ -57,6 +57,11 @@ export function detectCharset(bytes: Uint8Array): string {
   return isMostlyUtf8(sample, bytes) ? 'utf-8' : likeliestLegacyCharset(sample);
 }
 
+/** The likeliest encoding of bytes that are known not to be Unicode. */
+export function detectLegacyCharset(bytes: Uint8Array): string {
+  return likeliestLegacyCharset(sampleOf(bytes));
+}
+
 /** The stretches around bytes that are not ASCII. */
 function sampleOf(bytes: Uint8Array): Buffer {
   const sample = Buffer.alloc(SAMPLE_BYTES);

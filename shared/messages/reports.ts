@@ -1,5 +1,6 @@
 // What crawldex tells of its work, the same in the library, the CLI's JSON and the API.
 import type { CrawlOptions } from '../config/crawl-options.ts';
+import type { Warning } from '../text-files/warnings.ts';
 import type { Fate, Tally } from './fate.ts';
 
 export const QUEUE_NAMES = ['fetch', 'clean', 'tokenize', 'index'] as const;
@@ -183,6 +184,8 @@ export interface ImportSummary {
   failed: number;
   /** The first 100 of those. */
   problems: { place: string; reason: string }[];
+  /** What was read, but maybe not as it was meant, such as dates that cannot be read. */
+  warnings: Warning[];
   /** In the whole index. */
   documents: number;
   seconds: number;

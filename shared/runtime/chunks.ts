@@ -25,3 +25,26 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   }
   return groups;
 }
+
+/** Reads batches until they hold `count` items. `all` gives those again as one batch, and then the rest. */
+export async function lookAhead<Item>(
+  batches: AsyncIterable<Item[]>,
+  count: number,
+): Promise<{ start: Item[]; all: AsyncIterable<Item[]> }> {
+  const rest = batches[Symbol.asyncIterator]();
+  let start: Item[] = [];
+  while (start.length < count) {
+    const next = await rest.next();
+    if (next.done) break;
+    start = start.concat(next.value);
+  }
+  const all = (async function* () {
+    try {
+      yield start;
+      yield* { [Symbol.asyncIterator]: () => rest };
+    } finally {
+      await rest.return?.();
+    }
+  })();
+  return { start, all };
+}

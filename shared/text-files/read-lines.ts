@@ -3,6 +3,7 @@ import { decodeAs } from '../charset/decode.ts';
 import { CrawldexError } from '../errors/errors.ts';
 import type { ByteReader } from './byte-reader.ts';
 import { certainCharset, splitByteLines, splitLines } from './certain-charset.ts';
+import { type LikelyText, likelyTextReader, withBytesReplaced } from './likely-text.ts';
 import { openFile, UnreadableFileError } from './open-file.ts';
 import { type Problem, placeOfLine } from './problem.ts';
 import { asTextBytes, type TextBytes } from './text-bytes.ts';
@@ -21,6 +22,8 @@ export interface Line {
   text: string;
   /** From 1. Blank lines count. */
   number: number;
+  /** Set if it was not valid in its encoding, and has the likeliest text. */
+  isGuess?: true;
 }
 
 /** A line that cannot be read. */
@@ -33,6 +36,9 @@ export interface TextOptions {
   /** Without it: UTF-8, UTF-16, or a legacy encoding where detection is safe. A byte order mark beats it. */
   encoding?: string;
 }
+
+/** With it, a line that is not valid in its encoding is given its likeliest text, and is not a bad line. */
+export type OnGuess = (number: number, doubt: string) => void;
 
 export interface LineOptions extends TextOptions {
   /** Called for each line that is too long, not valid in its encoding, or cut off. Without it, the first one throws. */
@@ -70,18 +76,22 @@ export async function readText(path: string, { encoding }: TextOptions = {}): Pr
 }
 
 /** Like `readLines`, with the bad lines in their places. */
-export async function* scanFile(path: string, { encoding }: TextOptions): AsyncIterable<(Line | BadLine)[]> {
+export async function* scanFile(
+  path: string,
+  { encoding }: TextOptions,
+  onGuess?: OnGuess,
+): AsyncIterable<(Line | BadLine)[]> {
   const file = await openFile(path);
   try {
-    yield* scanLines(await asTextBytes(file, path, encoding));
+    yield* scanLines(await asTextBytes(file, path, encoding), onGuess);
   } finally {
     await file.close();
   }
 }
 
-export async function* scanLines(source: TextBytes): AsyncIterable<(Line | BadLine)[]> {
+export async function* scanLines(source: TextBytes, onGuess?: OnGuess): AsyncIterable<(Line | BadLine)[]> {
   const { reader } = source;
-  const decoder = new BlockDecoder(source);
+  const decoder = new BlockDecoder(source, onGuess);
   let number = 1;
   for (let block = await peekBlock(reader); block?.length !== 0; block = await peekBlock(reader)) {
     if (!block) {
@@ -128,29 +138,44 @@ async function skipLine(reader: ByteReader): Promise<void> {
   }
 }
 
+/** Files that were joined with `cat` have their byte order marks inside. */
+function lineOf(text: string, number: number): Line {
+  return { text: text[0] === '\ufeff' ? text.slice(1) : text, number };
+}
+
 /** Detects an unnamed encoding at the first bytes outside ASCII, however late they come. */
 class BlockDecoder {
   readonly #source: TextBytes;
+  readonly #onGuess: OnGuess | undefined;
   #charset: string | undefined;
+  #readLikely: ((line: Buffer) => LikelyText) | undefined;
 
-  constructor(source: TextBytes) {
+  constructor(source: TextBytes, onGuess?: OnGuess) {
+    this.#onGuess = onGuess;
     this.#source = source;
     this.#charset = source.charset;
   }
 
   /** The block must be next in the reader. */
   async decode(block: Buffer, firstNumber: number): Promise<(Line | BadLine)[]> {
+    const peekSample = () => this.#source.reader.peek(Math.max(block.length, SAMPLE_BYTES));
     if (this.#charset === undefined && !isAscii(block)) {
-      const sample = isUtf8(block) ? undefined : await this.#source.reader.peek(Math.max(block.length, SAMPLE_BYTES));
-      this.#charset = (sample && certainCharset(sample)) ?? 'utf-8';
+      this.#charset = (isUtf8(block) ? undefined : certainCharset(await peekSample())) ?? 'utf-8';
     }
     const whole = this.#hasUtf8Inside(block) ? undefined : this.#decodeStrictly(block);
-    const texts = whole === undefined ? splitByteLines(block).map((line) => this.#decodeLine(line)) : splitLines(whole);
-    return texts.map((text, index) => {
+    if (whole !== undefined) return splitLines(whole).map((text, index) => lineOf(text, firstNumber + index));
+    if (this.#onGuess && !this.#readLikely) {
+      const known = this.#source.charset ?? (this.#charset === 'utf-8' ? undefined : this.#charset);
+      this.#readLikely = known ? (line) => withBytesReplaced(line, known) : likelyTextReader(await peekSample());
+    }
+    return splitByteLines(block).map((bytes, index) => {
       const number = firstNumber + index;
-      if (text === undefined) return { number, reason: this.#reason() };
-      // Files that were joined with `cat` have their byte order marks inside.
-      return { text: text[0] === '\ufeff' ? text.slice(1) : text, number };
+      const text = this.#decodeLine(bytes);
+      if (text !== undefined) return lineOf(text, number);
+      const likely = this.#readLikely?.(bytes);
+      if (!likely) return { number, reason: this.#reason() };
+      this.#onGuess?.(number, likely.doubt);
+      return { ...lineOf(likely.text, number), isGuess: true };
     });
   }
 

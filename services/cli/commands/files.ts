@@ -1,9 +1,11 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import { DATE_ORDERS } from '../../../shared/dates/iso-date.ts';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
 import type { ExportOptions } from '../../files/export-index.ts';
-import { IMPORT_FORMATS, type ImportOptions } from '../../files/import-types.ts';
+import { DECIMAL_MARKS, IMPORT_FORMATS, type ImportOptions } from '../../files/import-types.ts';
 import { oneOf } from '../flags.ts';
 import { progressLine } from '../progress.ts';
+import { sayWarnings } from '../reports.ts';
 import { withCrawldex } from '../session.ts';
 import { count, grouped, print, printJson, say, write } from '../terminal.ts';
 
@@ -12,7 +14,7 @@ const MAX_PROBLEMS_SHOWN = 20;
 export function defineImport(program: Command): void {
   const command = program
     .command('import')
-    .description('index files: WARC, HTML, PDF, text, JSON Lines')
+    .description('index files: WARC, HTML, PDF, text, JSON, CSV')
     .argument('<path...>', 'files or folders; - for standard input');
   command
     .addOption(oneOf('--format <format>', "default: by each file's name and content", IMPORT_FORMATS))
@@ -20,20 +22,41 @@ export function defineImport(program: Command): void {
     .option('--base-url <url>', 'the URL that a folder is published at')
     .option('--id-prefix <text>', 'goes before each id, to keep two files apart')
     .option('--encoding <name>', 'of text files (default: detected)')
+    .option('--map <field=column>', 'the column or JSON key that gives a field, as in title=Label; repeatable', mapping)
+    .addOption(
+      oneOf('--date-order <order>', "of dates such as 01/02/2024 (default: by the file's other dates)", DATE_ORDERS),
+    )
+    .addOption(
+      oneOf('--decimal <mark>', "of numbers such as 1.234 (default: by the table's other numbers)", DECIMAL_MARKS),
+    )
     .action((paths: string[], options: ImportOptions) =>
       withCrawldex(command, async ({ crawldex, flags, signal }) => {
         const summary = await crawldex.import(paths, { ...options, signal, onProgress: progressLine('record') });
-        const { read, added, replaced, failed, problems, documents, seconds } = summary;
+        const { read, added, replaced, failed, problems, warnings, documents, seconds } = summary;
         for (const { place, reason } of problems.slice(0, MAX_PROBLEMS_SHOWN)) say(`${place}: ${reason}`);
+        sayWarnings(warnings);
+        const undated = warnings.reduce((sum, warning) => sum + (warning.kind === 'date' ? warning.count : 0), 0);
+        const dates = undated ? ` ${count(undated, 'date')} could not be read.` : '';
         const counts = `${grouped(added)} added, ${grouped(replaced)} replaced${failed ? `, ${grouped(failed)} left out` : ''}`;
         if (flags.json) await printJson(summary);
         else
           await print(
-            `Read ${count(read, 'record')} in ${seconds.toFixed(1)} s: ${counts}. The index has ${count(documents, 'document')}.`,
+            `Read ${count(read, 'record')} in ${seconds.toFixed(1)} s: ${counts}.${dates} The index has ${count(documents, 'document')}.`,
           );
         if (failed && !added && !replaced) throw new CrawldexError('Nothing could be imported');
       }),
     );
+}
+
+/** One value may hold several pairs, as in `title=Label,text=Notes`. */
+function mapping(text: string, earlier: Record<string, string[]> = {}): Record<string, string[]> {
+  const map = new Map(Object.entries(earlier));
+  for (const pair of text.split(/,(?=\s*\w+=)/)) {
+    const [, field, column] = /^([^=]+)=(.+)$/s.exec(pair)?.map((part) => part.trim()) ?? [];
+    if (!field || !column) throw new InvalidArgumentError('Write it like title=Label.');
+    map.set(field, [...(map.get(field) ?? []), column]);
+  }
+  return Object.fromEntries(map);
 }
 
 export function defineExport(program: Command): void {

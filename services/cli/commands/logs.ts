@@ -33,7 +33,7 @@ export function defineLogs(program: Command): void {
   command
     .option('--top <n>', 'the length of each list (default: 20, and all rows in CSV files)', wholeNumber(1, MAX_TOP))
     .option('--out <dir>', 'also write each list as a CSV file')
-    .option('--encoding <name>', 'of the file (default: UTF-8 or GBK, detected)')
+    .option('--encoding <name>', 'of the file (default: detected)')
     .option('--user-dictionary <file>', "Chinese words to keep whole, in jieba's format")
     .option('--drop <words>', 'keywords not to count, with commas between them; repeatable', repeated)
     .option('--drop-file <file>', 'the same, a word on each line')
@@ -50,7 +50,7 @@ async function report(command: Command, file: string | undefined, flags: ReportF
   if (flags.out !== undefined) await prepareFolder(flags.out);
 
   async function finish(counted: CountedLog): Promise<void> {
-    sayLeftOut(counted.skipped);
+    sayLeftOut(counted.skipped.notes);
     const summary = summarize(counted, flags.top);
     if (flags.out !== undefined) await writeLists(flags.out, counted, flags.top, file === undefined);
     await (flags.json ? printJson(summary) : printReport(summary));

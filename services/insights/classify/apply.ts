@@ -1,6 +1,6 @@
 import type { Classifier, Prediction } from '../../../shared/classifier/model.ts';
 import { fieldText, type Row, textsToClassify } from '../../../shared/classifier/row-fields.ts';
-import type { Problem } from '../../../shared/text-files/problem.ts';
+import type { RowNotes } from '../skipped-rows.ts';
 import { checkLabelCount, type RowOptions, RowReader, type RowSource } from './row-reader.ts';
 
 export interface ClassFigures {
@@ -12,10 +12,8 @@ export interface ClassFigures {
   support: number;
 }
 
-export interface ClassifierTest {
+export interface ClassifierTest extends RowNotes {
   rows: number;
-  badRows: number;
-  problems: Problem[];
   accuracy: number;
   /** The mean F1 of `classes`. */
   macroF1: number;
@@ -45,6 +43,7 @@ export async function testClassifier(
   reader.checkFound([field]);
   reader.checkUsed(rows);
   const labels = [...new Set([...given].flatMap(([label, counts]) => [label, ...counts.keys()]))].sort();
+  reader.warnOfLookalikes(labels);
   const confusion = labels.map((truth) => labels.map((label) => given.get(truth)?.get(label) ?? 0));
   const classes = labels.map((label, at) => {
     const [right, support, predicted] = [confusion[at][at], sum(confusion[at]), sum(confusion.map((row) => row[at]))];
@@ -54,7 +53,7 @@ export async function testClassifier(
   const accuracy = sum(confusion.map((row, at) => row[at])) / rows;
   return {
     rows,
-    ...reader.skipped,
+    ...reader.skipped.notes,
     accuracy,
     macroF1: sum(classes.map(({ f1 }) => f1)) / classes.length,
     classes,
@@ -66,7 +65,7 @@ export async function testClassifier(
 export async function* predictLabels(
   classifier: Classifier,
   source: RowSource,
-  options: RowOptions & { onLeftOut?: (skipped: { badRows: number; problems: Problem[] }) => void } = {},
+  options: RowOptions & { onLeftOut?: (skipped: RowNotes) => void } = {},
 ): AsyncIterable<{ id: string } & Prediction> {
   const reader = new RowReader(source, options, ['id', ...fieldsRead(classifier)]);
   let rows = 0;
@@ -78,7 +77,7 @@ export async function* predictLabels(
     yield { id, label, probability: Number(probability.toFixed(4)) };
   }
   if (reader.position > 0) reader.checkUsed(rows);
-  options.onLeftOut?.(reader.skipped);
+  options.onLeftOut?.(reader.skipped.notes);
 }
 
 function fieldsRead({ textFields }: Classifier): string[] {

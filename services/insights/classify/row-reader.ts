@@ -1,9 +1,9 @@
 import { fieldText, type Row } from '../../../shared/classifier/row-fields.ts';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
 import { copyString } from '../../../shared/runtime/bytes.ts';
+import type { Warn } from '../../../shared/text-files/warnings.ts';
 import { SkippedRows } from '../skipped-rows.ts';
-import type { RowOrProblem } from './read-csv.ts';
-import { readRows } from './read-rows.ts';
+import { type RowOrProblem, readRows } from './read-rows.ts';
 
 const MAX_LABELS = 2000;
 const PROGRESS_ROWS = 200;
@@ -33,6 +33,9 @@ export class RowReader {
   readonly #options: RowOptions;
   readonly #where: [field: string, value: string][];
   readonly #unseen: Set<string>;
+  readonly #warn: Warn = this.skipped.warnings.about('');
+  /** Where each label first stands, and how many rows have it. */
+  readonly #labels = new Map<string, { place: string; rows: number }>();
   #firstRow: Row | undefined;
   #chosen = 0;
   #place = '';
@@ -68,7 +71,35 @@ export class RowReader {
       const label = fieldText(row, field)?.trim();
       if (!label) this.skip(`it has no ${field}`);
       else if (label.includes('\n')) this.skip(`its ${field} is not one label`);
-      else yield { row, label: copyString(label) };
+      else {
+        const name = copyString(label);
+        const seen = this.#labels.get(name) ?? { place: this.#place, rows: 0 };
+        this.#labels.set(name, { ...seen, rows: seen.rows + 1 });
+        yield { row, label: name };
+      }
+    }
+  }
+
+  /** Labels that differ only in letter case, accents or spacing are likely meant as one. The rarer is named. */
+  warnOfLookalikes(labels: string[]): void {
+    // A label that no row has is the model's, which is not the one to change.
+    const rowsOf = (label: string): number => this.#labels.get(label)?.rows ?? Number.MAX_VALUE;
+    const usual = new Map<string, string>();
+    for (const label of labels.toSorted((a, b) => rowsOf(b) - rowsOf(a))) {
+      const key = label
+        .toLowerCase()
+        .normalize('NFKD')
+        .replace(/[\u0300-\u036f]|(?<=\p{L})[\s_-]+(?=\p{L})/gu, '');
+      const [other, place] = [usual.get(key), this.#labels.get(label)?.place];
+      if (other === undefined) usual.set(key, label);
+      else if (place) {
+        this.#warn(
+          'label',
+          place,
+          `"${label}" and "${other}" count as two classes: if they are one, write them alike`,
+          label,
+        );
+      }
     }
   }
 
@@ -95,7 +126,8 @@ export class RowReader {
   }
 
   async *#entries(): AsyncIterable<RowOrProblem> {
-    if (typeof this.#source === 'string') yield* readRows(this.#source, [...this.#unseen], this.#options.encoding);
+    if (typeof this.#source === 'string')
+      yield* readRows(this.#source, [...this.#unseen], this.#warn, this.#options.encoding);
     else for await (const row of this.#source) yield { row, place: fieldText(row, 'id') ?? `row ${this.position + 1}` };
   }
 }

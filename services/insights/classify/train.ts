@@ -3,7 +3,7 @@ import { createTokenCounter, createVectorizer, type TokenCounts } from '../../..
 import { writeModel } from '../../../shared/classifier/model-file.ts';
 import { fieldText } from '../../../shared/classifier/row-fields.ts';
 import { UsageError } from '../../../shared/errors/errors.ts';
-import type { Problem } from '../../../shared/text-files/problem.ts';
+import type { RowNotes } from '../skipped-rows.ts';
 import { crossValidate, makeFolds } from './cross-validate.ts';
 import { fit } from './fit.ts';
 import { completeGrid, type Grid } from './grid.ts';
@@ -30,12 +30,10 @@ export interface Trial {
   accuracy: number;
 }
 
-export interface Training {
+export interface Training extends RowNotes {
   /** The text of the model file. */
   model: string;
   rows: number;
-  badRows: number;
-  problems: Problem[];
   labels: string[];
   /** Best first. The model has the settings of the first. */
   trials: Trial[];
@@ -81,7 +79,7 @@ export async function trainClassifier(source: RowSource, options: TrainOptions):
     },
     fitted: fit(byClass, vectorsFor(best), features, best.weighting === 'tfidf'),
   });
-  return { model, rows: byClass.flat().length, ...reader.skipped, labels, trials };
+  return { model, rows: byClass.flat().length, ...reader.skipped.notes, labels, trials };
 }
 
 function combinationsOf(grid: Grid): Omit<Trial, 'smoothing' | 'accuracy'>[] {
@@ -117,6 +115,7 @@ async function readExamples(source: RowSource, options: TrainOptions, grid: Grid
   const labels = [...rowsByLabel.keys()].sort();
   if (labels.length < 2)
     throw new UsageError(`Training needs two labels or more, and every "${labelField}" is "${labels[0]}"`);
+  reader.warnOfLookalikes(labels);
   const tokens = (analyzer: string, row: number): TokenCounts => stores[names.indexOf(analyzer)].get(row);
   return { reader, labels, tokens, byClass: labels.map((label) => rowsByLabel.get(label) ?? []) };
 }

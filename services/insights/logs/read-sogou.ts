@@ -4,9 +4,11 @@ import { certainCharset, splitByteLines } from '../../../shared/text-files/certa
 import { openFile } from '../../../shared/text-files/open-file.ts';
 import { type BadLine, type Line, scanLines } from '../../../shared/text-files/read-lines.ts';
 import { asTextBytes } from '../../../shared/text-files/text-bytes.ts';
+import { type Warn, warnOfGuesses } from '../../../shared/text-files/warnings.ts';
 import { MAX_STRING_CHARS } from './string-table.ts';
 
 const MIN_LINES_TO_DETECT = 100;
+const MIN_EVERYDAY_SHARE = 0.8;
 const SAMPLE_BYTES = 256 * 1024;
 /** 20111230000005 as in the 2012 release, or a time of day, maybe after a date. */
 const TIME =
@@ -21,11 +23,16 @@ export interface SogouRow {
 }
 
 /** The rows of a file or `-` in batches, with the bad ones in their places. Blank lines and a heading are skipped. */
-export async function* readSogouLog(path: string, encoding?: string): AsyncIterable<(SogouRow | BadLine)[]> {
+export async function* readSogouLog(
+  path: string,
+  warn: Warn,
+  encoding?: string,
+): AsyncIterable<(SogouRow | BadLine)[]> {
   const file = await openFile(path);
   try {
     const { reader, charset } = await asTextBytes(file, path, encoding);
-    for await (const lines of scanLines({ reader, charset: charset ?? charsetOf(await reader.peek(SAMPLE_BYTES)) })) {
+    const known = charset ?? charsetOf(await reader.peek(SAMPLE_BYTES));
+    for await (const lines of scanLines({ reader, charset: known }, known ? undefined : warnOfGuesses(path, warn))) {
       yield lines.filter(isRow).map((line) => ('text' in line ? parseRow(line) : line));
     }
   } finally {
@@ -33,12 +40,21 @@ export async function* readSogouLog(path: string, encoding?: string): AsyncItera
   }
 }
 
-/** The format has two encodings, so even one line tells which. General detection needs far more lines to find a third. */
+/** The format has two encodings, so even one line tells which. Undefined where the sample looks like neither. */
 function charsetOf(sample: Buffer): string | undefined {
   const lines = splitByteLines(sample).filter((line) => !isAscii(line));
   if (lines.length === 0) return undefined;
   if (lines.filter((line) => isUtf8(line)).length > lines.length / 2) return 'utf-8';
-  return (lines.length >= MIN_LINES_TO_DETECT && certainCharset(sample)) || 'gbk';
+  return (
+    (lines.length >= MIN_LINES_TO_DETECT && certainCharset(sample)) || (readsAsChinese(sample) ? 'gbk' : undefined)
+  );
+}
+
+/** Most other encodings are valid GBK too, but give rare characters. The everyday ones lie in one range. */
+function readsAsChinese(sample: Buffer): boolean {
+  const characters = sample.toString('latin1').match(/[\x80-\xff][\x40-\xfe]?/g) ?? [];
+  const everyday = characters.filter((character) => /[\xa1-\xd7][\xa1-\xfe]/.test(character));
+  return everyday.length >= characters.length * MIN_EVERYDAY_SHARE;
 }
 
 function isRow(line: Line | BadLine): boolean {

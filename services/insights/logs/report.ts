@@ -1,8 +1,8 @@
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
 import type { QueryLog } from '../../../shared/query-log/query-log.ts';
 import { RecentSearches } from '../../../shared/query-log/recent-searches.ts';
-import { nameOfPath, type Problem, placeOfLine } from '../../../shared/text-files/problem.ts';
-import { SkippedRows } from '../skipped-rows.ts';
+import { nameOfPath, placeOfLine } from '../../../shared/text-files/problem.ts';
+import { type RowNotes, SkippedRows } from '../skipped-rows.ts';
 import type { KeywordOptions } from './keywords.ts';
 import { NumberList } from './number-list.ts';
 import { readSogouLog } from './read-sogou.ts';
@@ -14,18 +14,15 @@ const PROGRESS_ROWS = 10_000;
 export interface LogReportOptions extends KeywordOptions {
   /** The length of each list of queries or keywords. Default 20. */
   top?: number;
-  /** Of a file. Default: UTF-8 or GBK, whichever it is. */
+  /** Of a file. Default: detected. */
   encoding?: string;
   onProgress?: (rows: number) => void;
 }
 
-export interface LogReport {
+export interface LogReport extends RowNotes {
   /** The good rows of a file, or the searches in crawldex's own log. */
   rows: number;
   users: number;
-  badRows: number;
-  /** The first few bad rows. */
-  problems: Problem[];
   queries: QueryCount[];
   keywords: KeywordCount[];
   userKeywords: UserKeywordCount[];
@@ -84,7 +81,7 @@ export async function countQueryLog(log: Pick<QueryLog, 'entries'>, options: Log
 export async function countLogFile(path: string, options: LogReportOptions): Promise<CountedLog> {
   const counted = startCounting(options);
   const { tally, skipped } = counted;
-  for await (const rows of readSogouLog(path, options.encoding)) {
+  for await (const rows of readSogouLog(path, skipped.warnings.about(path), options.encoding)) {
     for (const row of rows) {
       if ('reason' in row) skipped.add({ place: placeOfLine(path, row.number), reason: row.reason });
       else {
@@ -104,8 +101,7 @@ export function summarize({ tally, skipped, noHits, noClicks }: CountedLog, top 
   return {
     rows: tally.rows,
     users: tally.users,
-    badRows: skipped.badRows,
-    problems: skipped.problems,
+    ...skipped.notes,
     queries: [...tally.queries(top)],
     keywords: [...tally.keywords(top)],
     userKeywords: [...tally.userKeywords(top)],

@@ -106,9 +106,9 @@ test('a folder with no pages gives its collections', async () => {
 test('wrong paths and options are refused', async () => {
   const good = fileWith('{"id":1,"text":"a"}', 'a.jsonl');
   await expect(importAll([good, `${good}x`])).rejects.toThrow('no such file or folder');
-  await expect(importAll(fileWith('a,b', 'a.csv'))).rejects.toThrow('name it with --format');
+  await expect(importAll(fileWith('a,b', 'a.dat'))).rejects.toThrow('name it with --format');
   await expect(importAll(fileWith('PK\x03\x04', 'a.jsonl'))).rejects.toThrow('ZIP archive');
-  for (const name of ['format', 'lang', 'baseUrl', 'encoding']) {
+  for (const name of ['format', 'lang', 'baseUrl', 'encoding', 'map', 'dateOrder', 'decimal']) {
     await expect(importAll(good, { [name]: 'nonsense' })).rejects.toThrow('"nonsense"');
   }
 });

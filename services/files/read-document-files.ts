@@ -33,14 +33,19 @@ export async function* readDocumentFolder(folder: string, options: ImportOptions
 
 /** One file, or standard input, as one document. */
 export async function readDocumentFile(reader: ByteReader, path: string, options: ImportOptions): Promise<ImportItem> {
-  const body = await reader.peek(MAX_BODY_BYTES + 1);
-  if (reader.gap) throw new UnreadableFileError(path, reader.gap.reason);
-  if (body.length > MAX_BODY_BYTES) throw new UnreadableFileError(path, BODY_TOO_LARGE);
+  const body = await wholeBody(reader, path);
   const fallback = options.format === undefined && extensionOf(path) === '' ? 'text/plain' : 'text/html';
   const type = pageTypeOfName(path) ?? pageTypeOfContent(body) ?? fallback;
   const name = path === '-' ? '' : encodeName(Buffer.from(withoutGzipSuffix(basename(path))));
   const url = path === '-' ? (options.baseUrl ?? 'file:///dev/stdin') : urlOfFolder(dirname(path), options) + name;
   return fileItem(url, type, body, options);
+}
+
+export async function wholeBody(reader: ByteReader, path: string): Promise<Buffer> {
+  const body = await reader.peek(MAX_BODY_BYTES + 1);
+  if (reader.gap) throw new UnreadableFileError(path, reader.gap.reason);
+  if (body.length > MAX_BODY_BYTES) throw new UnreadableFileError(path, BODY_TOO_LARGE);
+  return body;
 }
 
 export function fileItem(url: string, type: string, body: Uint8Array, options: ImportOptions): ImportItem {

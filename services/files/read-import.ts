@@ -20,7 +20,7 @@ import {
 import { readDocumentFile, readDocumentFolder } from './read-document-files.ts';
 import { readJsonDocuments } from './records/json-documents.ts';
 import { readLineDocuments } from './records/line-documents.ts';
-import { readTableDocuments } from './records/read-tables.ts';
+import { holdsSheets, readTableDocuments } from './records/read-tables.ts';
 import { walkFolder } from './walk-folder.ts';
 import { WarcImport } from './warc/warc-import.ts';
 
@@ -107,7 +107,8 @@ async function checkSource(path: string, options: ImportOptions): Promise<Source
   const reader = await openFile(path);
   try {
     const format = options.format ?? detectFormat(path, await reader.peek(PROBE_BYTES));
-    if (format !== 'warc' && format !== 'html') await asTextBytes(reader, path, options.encoding);
+    const isBinary = format === 'warc' || format === 'html' || (format === 'csv' && (await holdsSheets(reader)));
+    if (!isBinary) await asTextBytes(reader, path, options.encoding);
     if (format || extensionOf(path) === '') return { path, isFolder: false, format: format ?? 'html' };
     throw new UsageError(`Cannot tell the format of ${path}: name it with --format (${IMPORT_FORMATS.join(', ')})`);
   } finally {
@@ -145,6 +146,8 @@ async function* readFolder(folder: string, context: Context): AsyncIterable<Impo
 
 function isCollection(name: string, format: ImportFormat | undefined): boolean {
   if (format === 'lines') return pageTypeOfName(name) === 'text/plain';
+  // Excel keeps a file that starts with ~$ beside each one that is open.
+  if (format === 'csv' && /^\.(?:xls[xm]?|ods)$/.test(extensionOf(name))) return !name.startsWith('~$');
   const named = formatOfName(name);
   return named !== undefined && named !== 'html' && named === (format ?? named);
 }

@@ -9,6 +9,11 @@ const require = createRequire(import.meta.url);
 const SAMPLE_BYTES = 8192;
 /** How much ASCII is kept on each side of other bytes: enough for the words around them, and little markup. */
 const CONTEXT_BYTES = 40;
+const SHORT_TEXT_BYTES = 40;
+/** chardet gives this to any few bytes that are valid in a Chinese, Japanese or Korean encoding. */
+const SHORT_TEXT_CONFIDENCE = 10;
+/** Small letters with a vowel among them, maybe after a capital. */
+const RUSSIAN_WORD = /(?<![А-я])(?=[А-я]{0,4}[аеиоуыэюяАЕИОУЭЯ])[А-я][а-я]{2,}/g;
 const FALLBACK = 'windows-1252';
 
 /** Common on the web first: of two that fit equally, the earlier wins. */
@@ -96,8 +101,11 @@ function likeliestLegacyCharset(sample: Buffer): string {
   const highBytes = sample.reduce((count, byte) => count + (byte >> 7), 0);
   let best = { charset: FALLBACK, score: Number.NEGATIVE_INFINITY };
   for (const charset of new Set([...CANDIDATES, ...confidences.keys()])) {
-    const garble = decodeAs(sample, charset).match(GARBLE)?.length ?? 0;
-    const headStart = charset === FALLBACK ? 100 / highBytes : 0;
+    const text = decodeAs(sample, charset);
+    const garble = text.match(GARBLE)?.length ?? 0;
+    const isRussian =
+      charset === 'windows-1251' && highBytes < SHORT_TEXT_BYTES && !/[^\0-\x7f]/.test(text.replace(RUSSIAN_WORD, ''));
+    const headStart = charset === FALLBACK ? 100 / highBytes : isRussian ? SHORT_TEXT_CONFIDENCE + 1 : 0;
     const score = (confidences.get(charset) ?? 0) + headStart - (400 * garble) / highBytes;
     if (score > best.score) best = { charset, score };
   }

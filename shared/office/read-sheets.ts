@@ -34,7 +34,8 @@ export async function readSheets(file: Uint8Array): Promise<Sheet[]> {
     const sheets = new Map<SheetLabel, CellValue[][]>();
     let cellCount = 0;
     for await (const { sheet, index, cells } of (opened.type === 'xlsx' ? readXlsxRows : readOdsRows)(opened)) {
-      const values = Array.from(cells, (cell) => cell?.value ?? null);
+      // A postcode is often a number that is shown with leading zeros.
+      const values = Array.from(cells, (cell) => /^0\d+$/.exec(cell?.shown ?? '')?.[0] ?? cell?.value ?? null);
       const rows = sheets.get(sheet) ?? [];
       cellCount += values.length + Math.max(0, index - rows.length);
       if (cellCount > MAX_CELLS) throw new OfficeError(`spreadsheet has more than ${MAX_CELLS / 1e6} million cells`);

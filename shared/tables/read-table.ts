@@ -6,8 +6,8 @@ import { type Row, splitRows, streamRows } from './split-rows.ts';
 const MAX_HEADER_ROW = 20;
 /** These count only in a header with two known headings. */
 const RARE_DELIMITERS = ['，', '；', '~', '^', ':', '\x1f'];
-/** Empty, or part of a rule as in a Markdown table. */
-const BLANK_CELL = /^(?:|:?[-=+]{3,}:?)$/;
+/** Empty, or a rule or a fence of Markdown. */
+const BLANK_CELL = /^(?:|:?[-=+]{3,}:?|```\w*)$/;
 
 export type RowBatches = AsyncIterable<(Row | BadLine)[]>;
 

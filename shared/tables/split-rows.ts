@@ -100,7 +100,7 @@ export class RowSplitter {
         const endsCell = end === text.length || text[end] === this.#delimiter;
         if (endsCell && !(usesBackslash && before.endsWith('\\'))) return { cell: cell + before, line, at: end };
         const isDoubled: boolean = text[quote + 1] === '"' && !(usesBackslash && before.endsWith('\\'));
-        const isEscaped = !isDoubled && before.endsWith('\\');
+        const isEscaped: boolean = !isDoubled && before.endsWith('\\');
         usesBackslash ||= isEscaped;
         if (!isDoubled && !isEscaped) {
           // It opens another cell, or stands in a later row.

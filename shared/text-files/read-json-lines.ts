@@ -8,7 +8,7 @@ import type { Warn } from './warnings.ts';
 export type JsonOrProblem = { value: unknown; number: number } | { problem: Problem };
 
 const OPENS_ARRAY = /^\[\s*(?:\{|\]|$)/;
-export const COMMENT_OR_BLANK = /^\s*(?:#|\/\/|$)/;
+export const COMMENT_OR_BLANK = /^\s*(?:#|\/\/|```|$)/;
 const LONG_INTEGER = /[:,[]\s*-?\d{16}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 /** Python writes the numbers that JSON lacks, and people leave a comma before a closing bracket. */

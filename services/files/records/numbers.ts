@@ -14,8 +14,8 @@ const FORMS: Record<DecimalMark, RegExp> = {
 export type WrittenNumber = Partial<Record<DecimalMark, number>> & { currency?: string };
 
 export function readNumber(cell: string): WrittenNumber {
-  if (cell.length > 4 * MAX_DIGITS || !/\d/.test(cell)) return {};
-  const spaced = cell.replace(/\s/g, ' ').replace('−', '-');
+  if (cell.length > 4 * MAX_DIGITS || !/\p{Nd}/u.test(cell)) return {};
+  const spaced = cell.normalize('NFKC').replace('−', '-');
   // The sign may stand on either side of a currency.
   const unsigned = spaced.replace(/^(\D{0,4}?)-/, '$1');
   const currency = CURRENCY.exec(unsigned)?.[0];

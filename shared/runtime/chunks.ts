@@ -26,16 +26,20 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   return groups;
 }
 
-/** Reads batches until they hold `count` items. `all` gives those again as one batch, and then the rest. */
+/** So that large items, which come one to a batch, do not pile up. */
+const MAX_BATCHES_AHEAD = 16;
+
+/** Reads batches until they hold about `count` items. `all` gives those again as one batch, and then the rest. */
 export async function lookAhead<Item>(
   batches: AsyncIterable<Item[]>,
   count: number,
 ): Promise<{ start: Item[]; all: AsyncIterable<Item[]> }> {
   const rest = batches[Symbol.asyncIterator]();
   let start: Item[] = [];
-  while (start.length < count) {
+  for (let read = 0; start.length < count && read < MAX_BATCHES_AHEAD; ) {
     const next = await rest.next();
     if (next.done) break;
+    if (next.value.length > 0) read++;
     start = start.concat(next.value);
   }
   const all = (async function* () {

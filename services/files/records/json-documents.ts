@@ -1,4 +1,3 @@
-import { lookAhead } from '../../../shared/runtime/chunks.ts';
 import { nameOfPath, placeOfLine } from '../../../shared/text-files/problem.ts';
 import { parseJsonLines } from '../../../shared/text-files/read-json-lines.ts';
 import { scanLines } from '../../../shared/text-files/read-lines.ts';
@@ -10,7 +9,7 @@ import { documentItem } from '../document-item.ts';
 import type { ImportFile, ImportItem } from '../import-types.ts';
 import { withoutHtml } from './html-text.ts';
 import { KeyMap, type MappedRecord } from './key-map.ts';
-import { MappedDocuments, type PlacedRecord, SAMPLE_RECORDS } from './mapped-documents.ts';
+import { MappedDocuments, type PlacedRecord } from './mapped-documents.ts';
 
 export async function* readJsonDocuments(
   source: TextBytes,
@@ -43,7 +42,7 @@ export async function* readJsonDocuments(
   }
 
   const values = parseJsonLines(scanLines(source, warnOfGuesses(path, warn)), path, warn);
-  for await (const entries of (await lookAhead(values, SAMPLE_RECORDS)).all) {
+  for await (const entries of values) {
     yield documents.itemsOf(
       entries.flatMap((entry) =>
         'problem' in entry ? entry : recordsOf(entry.value, placeOfLine(path, entry.number), true),

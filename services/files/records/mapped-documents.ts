@@ -6,9 +6,6 @@ import { FileDates, whyNoDate } from './dates.ts';
 import { isBlank, type MappedRecord } from './key-map.ts';
 import { isProperty } from './property-names.ts';
 
-/** How many records are looked at before the first is read. */
-export const SAMPLE_RECORDS = 1000;
-
 export type PlacedRecord = MappedRecord & { place: string };
 
 /** Makes the documents of one file from its records, batch by batch. */

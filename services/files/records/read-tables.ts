@@ -13,8 +13,7 @@ import { asTextBytes, PROBE_BYTES } from '../../../shared/text-files/text-bytes.
 import { warnOfGuesses } from '../../../shared/text-files/warnings.ts';
 import type { ImportFile, ImportItem } from '../import-types.ts';
 import { wholeBody } from '../read-document-files.ts';
-import { SAMPLE_RECORDS } from './mapped-documents.ts';
-import { headerOptions, tableDocuments } from './table-documents.ts';
+import { headerOptions, SAMPLE_ROWS, tableDocuments } from './table-documents.ts';
 
 /** The rows of a CSV file or of a spreadsheet, a document each. */
 export async function* readTableDocuments(reader: ByteReader, file: ImportFile): AsyncIterable<ImportItem[]> {
@@ -43,7 +42,7 @@ async function visibleSheets(body: Buffer, path: string): Promise<Sheet[]> {
 }
 
 function sheetDocuments({ name: label, rows }: Sheet, name: string, file: ImportFile): AsyncIterable<ImportItem[]> {
-  const first = rows.slice(0, SAMPLE_RECORDS);
+  const first = rows.slice(0, SAMPLE_ROWS);
   const width = Math.max(...first.map((values) => values.length));
   const rowOf = (values: CellValue[], index: number): Row => {
     const cells = Array.from({ length: Math.max(width, values.length) }, (_, at) => textOf(values[at]));
@@ -52,7 +51,7 @@ function sheetDocuments({ name: label, rows }: Sheet, name: string, file: Import
   function* all(): Iterable<Row> {
     for (const [index, values] of rows.entries()) if (values.length > 0) yield rowOf(values, index);
   }
-  const table = tableOf(first.map(rowOf), streamChunks(all(), SAMPLE_RECORDS), headerOptions(file.options));
+  const table = tableOf(first.map(rowOf), streamChunks(all(), SAMPLE_ROWS), headerOptions(file.options));
   const place = `${nameOfPath(file.path)}, sheet "${label}"`;
   const numberAt = (row: number, column: number): number | undefined => {
     const value = rows[row - 1][column];

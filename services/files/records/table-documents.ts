@@ -2,10 +2,12 @@ import { lookAhead } from '../../../shared/runtime/chunks.ts';
 import type { TableOptions } from '../../../shared/tables/read-table.ts';
 import type { ImportFile, ImportItem, ImportOptions } from '../import-types.ts';
 import { KeyMap } from './key-map.ts';
-import { MappedDocuments, SAMPLE_RECORDS } from './mapped-documents.ts';
+import { MappedDocuments } from './mapped-documents.ts';
 import { keysFor, PROPERTIES } from './property-names.ts';
 import { RowRecords, type SourceTable, TEXT_PROPERTIES } from './row-records.ts';
 
+/** How many rows are looked at before the first is read. */
+export const SAMPLE_ROWS = 1000;
 const COLUMNS_SHOWN = 20;
 
 /** How the header of a table of documents is found. */
@@ -20,7 +22,7 @@ export function headerOptions({ map }: ImportOptions): TableOptions {
 
 /** A document for each row. */
 export async function* tableDocuments(table: SourceTable, file: ImportFile): AsyncIterable<ImportItem[]> {
-  const { start, all } = await lookAhead(table.rows, SAMPLE_RECORDS);
+  const { start, all } = await lookAhead(table.rows, SAMPLE_ROWS);
   if (start.length === 0) return;
   const keyMap = new KeyMap(file.options.map, 'table');
   const reason = whyNoDocuments(table.columns, keyMap);

@@ -80,7 +80,7 @@ export class RowReader {
     }
   }
 
-  /** Labels that differ only in letter case, accents or spacing are likely meant as one. The rarer is named. */
+  /** Labels that differ only in letter case, accents, spacing or a full stop are likely meant as one. The rarer is named. */
   warnOfLookalikes(labels: string[]): void {
     // A label that no row has is the model's, which is not the one to change.
     const rowsOf = (label: string): number => this.#labels.get(label)?.rows ?? Number.MAX_VALUE;
@@ -89,7 +89,7 @@ export class RowReader {
       const key = label
         .toLowerCase()
         .normalize('NFKD')
-        .replace(/[\u0300-\u036f]|(?<=\p{L})[\s_-]+(?=\p{L})/gu, '');
+        .replace(/[\u0300-\u036f]|(?<=\p{L})[\s_-]+(?=\p{L})|\.$/gu, '');
       const [other, place] = [usual.get(key), this.#labels.get(label)?.place];
       if (other === undefined) usual.set(key, label);
       else if (place) {

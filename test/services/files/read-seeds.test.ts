@@ -43,3 +43,8 @@ test('rows that span lines are read across batches', async () => {
   const rows = urls.map((url) => `"a\n\nb",${url}\n`);
   expect((await read(`note,url\n${rows.join('')}`)).join() === urls.join()).toBe(true);
 });
+
+test('bytes of a legacy encoding lose a URL only if they stand in it', async () => {
+  const table = `sep=;\nname;url\n\xc4\xee\xec;${A}\nB;${B}\nC;${A}\xe4\xee\xec`;
+  expect(await read(Buffer.from(table, 'latin1'), 'a.csv')).toEqual([A, B, 'line 5']);
+});

@@ -53,3 +53,17 @@ test('the published JSON Schema is that of the settings', async () => {
     '../../../docs/config.schema.json',
   );
 });
+
+test.each([
+  ['index: a\ncrawl:\n  depth: 1\n  maxPage: 2', /crawl: .*maxPage.* at line 4$/],
+  ['crawl:\n  exclude:\n    - a\n    - 7', /crawl\.exclude\.1: .* at line 4$/],
+  ['{\n  "index": "a",\n  "threads": 0\n}', /threads: .* at line 3$/],
+  ['index: a\nsites:\n  - content: main', /sites\.0\.match: .* at line 3$/],
+  ['hosts:\n  a.test: {}\n  b.test/x: {}', /write "b.test\/x" .* at line 3$/],
+  ['index: a\nsynonyms: none.txt', /no such file .*synonyms at line 2 of .*wrong\.yaml/],
+  ['crawl:\n  exclude: [*/secret/*]', /^(?!.*secret).* at line 2: put it in quotes/],
+  ['crawl:\n  exclude:\n    - *.pdf\n    - *', / at line 3: put it in quotes/],
+  ['crawl:\n  exclude: [/a[0-9]/*]', / at line 2.*put it in quotes/],
+])('the error for %j gives its line', async (text, message) => {
+  await expect(loadConfig({ config: saved('wrong.yaml', text) }, {})).rejects.toThrow(message);
+});

@@ -86,6 +86,14 @@ test.each([
   await expect(trainClassifier(ROWS, { ...FIELDS, ...options })).rejects.toThrow(message);
 });
 
+test('labels that differ only in how they are written give a warning', async () => {
+  const rows = [{ topic: 'SPORT', body: 'goal' }, ...ROWS];
+  const warnings = [{ place: 'row 1', reason: expect.stringContaining('"SPORT" and "sport" count as two classes') }];
+  expect(await trainClassifier(rows, FIELDS)).toMatchObject({ labels: ['SPORT', 'food', 'sport'], warnings });
+  const classifier = loadClassifier((await trainClassifier(ROWS, FIELDS)).model);
+  expect(await testClassifier(classifier, rows.slice(0, 1))).toMatchObject({ warnings });
+});
+
 async function read(content: string | Buffer, fields = ['topic', 'body']) {
   const reader = new RowReader(fileWith(content), {}, fields);
   const rows = (await collect(reader.rows())).map((row) => fields.map((field) => fieldText(row, field)));
@@ -95,6 +103,7 @@ async function read(content: string | Buffer, fields = ['topic', 'body']) {
 test.each([
   '{"topic":1,"body":"\\"a\\", b"}\n\n{"fields":{"topic":"2"},"body":["c"]}',
   '[\n{"topic":1,"body":"\\"a\\", b"},\n{"topic":2,"body":"c"}]',
+  '{"rows":[{"topic":1,"body":"\\"a\\", b"},{"topic":2,"body":"c"}]}',
   'topic,body\r\n1,"""a"", b"\r\n2,c\r\n',
   '\ufeffSurvey "2024\n\n" Topic ";BODY;\n1;"""a"", b";\n;;\n2;c;\n',
   'topic\tbody\n1\t"a", b\n2\tc\n',

@@ -137,3 +137,12 @@ test('a long log in a third encoding is not read as GBK', async () => {
   const windows1251 = Buffer.from([...rows].map((letter) => letter.charCodeAt(0) - (letter >= 'а' ? 0x350 : 0)));
   expect((await reportLogFile(fileWith(windows1251))).queries.map(({ query }) => query)).toEqual(queries);
 });
+
+test('a short log in a third encoding is read with a warning', async () => {
+  const row = ROW.replace('地震', 'Море рыба');
+  const windows1251 = Buffer.from([...row].map((letter) => letter.charCodeAt(0) - (letter >= 'А' ? 0x350 : 0)));
+  expect(await reportLogFile(fileWith(windows1251))).toMatchObject({
+    queries: [{ query: 'Море рыба' }],
+    warnings: [{ kind: 'encoding', reason: expect.stringMatching(/windows-1251.*--encoding/) }],
+  });
+});

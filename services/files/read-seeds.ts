@@ -26,7 +26,15 @@ interface Layout {
 /** The URLs in a list or in a column of a table, in order, with a problem for each line that has none. */
 export async function* readSeeds(path: string, options: TextOptions = {}): AsyncIterable<SeedItem> {
   // Only the URLs matter, so the other text needs no certain encoding.
-  const start = await peekTable(scanFile(path, options, () => {}));
+  const batches = scanFile(path, options, () => {});
+  try {
+    yield* seedsIn(await peekTable(batches), path);
+  } finally {
+    await batches.return();
+  }
+}
+
+async function* seedsIn(start: TableStart, path: string): AsyncIterable<SeedItem> {
   const { table, preambleEnd } = layoutOf(start, path);
   for await (const lines of table ? streamRows(start.lines, table.delimiter) : start.lines) {
     for (const line of lines) {

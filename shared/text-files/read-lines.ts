@@ -80,7 +80,7 @@ export async function* scanFile(
   path: string,
   { encoding }: TextOptions,
   onGuess?: OnGuess,
-): AsyncIterable<(Line | BadLine)[]> {
+): AsyncGenerator<(Line | BadLine)[], void> {
   const file = await openFile(path);
   try {
     yield* scanLines(await asTextBytes(file, path, encoding), onGuess);

@@ -82,6 +82,16 @@ describe('after a crawl', () => {
   });
 });
 
+test('a table is imported with a map, and its unread dates are counted', async () => {
+  const table = 'Nr;Label;Preis;Datum\n007;Teekanne;4,50;bald\n';
+  const flags = ['--format', 'csv', '--map', 'id=Nr,title=Label', '--map', 'price=Preis'];
+  const { stdout, stderr } = await runCli(['import', '-', ...flags], options('table', table));
+  expect(stdout).toContain('1 added, 0 replaced. 1 date could not be read.');
+  expect(stderr).toContain('Warning: standard input, line 2: the date "bald"');
+  const { hits } = await cliJson(['search', 'teekanne'], options('table'));
+  expect(hits).toMatchObject([{ id: '007', fields: { price: 4.5 } }]);
+});
+
 describe('after an import of lines', () => {
   const LINES = 'il fait beau et chaud\nil fait chaud et beau\nchaud chaud chaud macao\nchaud chaud chaud chocolat\n';
   const importLines = (index: string, ...flags: string[]) =>

@@ -23,7 +23,9 @@ test.each([
   ['商品编号,商品名称,描述,日期,price', '2024年2月13日'],
   ['Handle,Title,Body (HTML),created_at,price', '2/13/24'],
 ])('the columns of %s are found', async (header, date) => {
-  const row = ['007', '"Pot &amp; lid"', '<p>Steel</p><ul><li>2 l</li></ul>', date, '4.5'].join(/[,;\t]/.exec(header)[0]);
+  const row = ['007', '"Pot &amp; lid"', '<p>Steel</p><ul><li>2 l</li></ul>', date, '4.5'].join(
+    /[,;\t]/.exec(header)[0],
+  );
   expect(await csv(`Price list\n\n${header}\n${row}`)).toMatchObject({
     documents: [{ id: '007', title: 'Pot & lid', text: 'Steel\n2 l', date: '2024-02-13', fields: { price: 4.5 } }],
     problems: [],

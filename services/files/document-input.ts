@@ -1,3 +1,4 @@
+import { OFFICE_FORMATS } from '../../shared/office/formats.ts';
 import { UsageError } from '../../shared/errors/errors.ts';
 import { MAX_URL_LENGTH } from '../../shared/frontier/url-key.ts';
 import type { Anchor, DocumentInput, JsonValue, Section } from '../../shared/messages/document.ts';
@@ -9,7 +10,7 @@ const MAX_ID_LENGTH = 2 * MAX_URL_LENGTH;
 const MAX_FIELD_DEPTH = 100;
 const ID_KEYS = ['id', '_id', 'url'];
 const TEXT_KEYS = ['title', 'text', 'html', 'otherText', 'description'] as const;
-const TYPES = new Set(['html', 'pdf', 'text', 'markdown', 'record']);
+const TYPES = new Set(['html', 'pdf', 'text', 'markdown', 'record', ...Object.keys(OFFICE_FORMATS)]);
 
 /**
  * Checks one document as a user wrote it in JSON, and throws a UsageError that says what is wrong. Keys that a

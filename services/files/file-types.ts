@@ -1,6 +1,7 @@
 import { extname } from 'node:path';
 import { charsetOfBom, decodeAs } from '../../shared/charset/decode.ts';
 import { detectUtf16 } from '../../shared/charset/utf16.ts';
+import { isOfficeMediaType, OFFICE_FORMATS, startsAsOffice, UNKNOWN_OFFICE_TYPE } from '../../shared/office/formats.ts';
 import { PROBE_BYTES } from '../../shared/text-files/text-bytes.ts';
 import type { ImportFormat } from './import-types.ts';
 
@@ -18,6 +19,13 @@ const PAGE_TYPES = new Map([
   ['.text', 'text/plain'],
   ['.md', 'text/markdown'],
   ['.markdown', 'text/markdown'],
+  ...Object.entries(OFFICE_FORMATS).flatMap(([type, { variants, mediaType }]) =>
+    [type, ...variants].map((extension): [string, string] => [`.${extension}`, mediaType]),
+  ),
+  // These are not read, but are reported and not passed over in silence. Some are newer files or HTML under an old name.
+  ['.xls', 'application/vnd.ms-excel'],
+  ['.ppt', 'application/vnd.ms-powerpoint'],
+  ['.pps', 'application/vnd.ms-powerpoint'],
 ]);
 const READABLE_TYPES = new Set([...PAGE_TYPES.values(), 'text/x-markdown', 'application/x-pdf']);
 
@@ -47,19 +55,21 @@ export function pageTypeOfName(name: string): string | undefined {
 
 /** Whether a name says nothing of the content, as when a mirror of a site saves `about` or `view.php?id=1`. */
 export function mayBePage(name: string): boolean {
-  return name.includes('?') || /^(?:|\.(?:php|aspx?|jsp|cfm|cgi|\d+))$/.test(extensionOf(name));
+  return name.includes('?') || /^(?:|\.(?:php|aspx?|jsp|cfm|cgi|dot|\d+))$/.test(extensionOf(name));
 }
 
 export function pageTypeOfContent(bytes: Buffer): string | undefined {
+  if (startsAsOffice(bytes)) return UNKNOWN_OFFICE_TYPE;
   const start = startOf(bytes);
   if (start.startsWith('%PDF-')) return PDF;
   return /^<(?!\?php)/.test(start) && /<(?:!doctype\s+html|html|head|body)[\s>]/i.test(start) ? HTML : undefined;
 }
 
-/** Whether a response may be HTML, PDF, text or Markdown: by its type, or undefined if that leaves it open. */
+/** Whether a response may be a page or an office file: by its type, or undefined if that leaves it open. */
 export function isReadableType(contentType: string | undefined): boolean | undefined {
   const type = contentType?.split(/[;,]/)[0].trim().toLowerCase() ?? '';
-  return !type.includes('/') || /octet-stream|unknown/.test(type) ? undefined : READABLE_TYPES.has(type);
+  if (!type.includes('/') || /octet-stream|unknown|download|\/(?:x-)?zip/.test(type)) return undefined;
+  return READABLE_TYPES.has(type) || isOfficeMediaType(type);
 }
 
 export function formatOfName(name: string): ImportFormat | undefined {

@@ -5,6 +5,8 @@ import { reasonOfFileError } from '../../shared/text-files/open-file.ts';
 import type { Problem } from '../../shared/text-files/problem.ts';
 import { withoutGzipSuffix } from './file-types.ts';
 
+/** Office keeps a hidden file named `~$…` beside each file that is open. */
+const HIDDEN = /^(?:\.|~\$)/;
 const TOOL_FOLDERS = new Set(['node_modules', '__MACOSX']);
 
 export interface FoundFile {
@@ -40,7 +42,7 @@ export async function* walkFolder(
     for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
       const { name } = entry;
       const plainName = withoutGzipSuffix(name);
-      if (name.startsWith('.') || TOOL_FOLDERS.has(name) || (plainName !== name && names.has(plainName))) continue;
+      if (HIDDEN.test(name) || TOOL_FOLDERS.has(name) || (plainName !== name && names.has(plainName))) continue;
       const path = bytesOf(folder + name);
       let isFolder = false;
       try {

@@ -5,8 +5,7 @@ const MEDIA_EXTENSIONS = new Set(
     '3gp avi flv m3u8 m4v mkv mov mp4 mpeg mpg ogv swf webm wmv',
     '7z bz2 cab gz lz4 lzma rar tar tbz2 tgz txz xz zip zst',
     'eot otf ttc ttf woff woff2',
-    'apk appimage deb dll dmg exe ipa iso jar msi rpm torrent wasm whl',
-    'doc docx epub mobi odp ods odt ppt pptx xls xlsx',
+    'apk appimage deb dll dmg exe ipa iso jar mobi msi rpm torrent wasm whl',
   ].flatMap((group) => group.split(' ')),
 );
 

@@ -42,7 +42,7 @@ export interface Document {
   description: string;
   /** ISO 8601: a date, or a date and time. */
   date: string | null;
-  /** What it was read from: `html`, `pdf`, `text`, `markdown`, or `record` for JSON and lines. */
+  /** What it was read from: `html`, `pdf`, `text`, `markdown`, an office format such as `docx`, or `record` for JSON and lines. */
   type: string;
   /** Set for a page that is mostly entries for other pages, as a blog's front page is. */
   isList?: true;

@@ -6,7 +6,7 @@ const ODF = 'application/vnd.oasis.opendocument';
 /** Each format that is read, by the `type` that its documents get. Templates and files with macros count as their kind. */
 export const OFFICE_FORMATS = {
   docx: { label: 'Word', variants: ['docm', 'dotx', 'dotm'], mediaType: `${OOXML}.wordprocessingml.document` },
-  doc: { label: 'Word 97–2003', variants: ['dot'], mediaType: 'application/msword' },
+  doc: { label: 'Word 97–2003', variants: [], mediaType: 'application/msword' },
   xlsx: { label: 'Excel', variants: ['xlsm', 'xltx', 'xltm'], mediaType: `${OOXML}.spreadsheetml.sheet` },
   pptx: {
     label: 'PowerPoint',
@@ -21,6 +21,9 @@ export const OFFICE_FORMATS = {
 };
 
 export type OfficeType = keyof typeof OFFICE_FORMATS;
+
+/** The media type under which an office file is stored when its server or its name does not tell which kind it is. */
+export const UNKNOWN_OFFICE_TYPE = 'application/octet-stream';
 
 const ZIP_START = 'PK\x03\x04';
 const COMPOUND_START = '\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1';

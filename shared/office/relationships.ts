@@ -1,5 +1,7 @@
 import { posix } from 'node:path';
 import type { Archive } from './archive.ts';
+import type { Properties } from './markup.ts';
+import { propertiesOf } from './properties.ts';
 import { elementsOf } from './xml.ts';
 
 /** What a part of an OOXML file refers to. */
@@ -23,4 +25,9 @@ export async function relationshipsOf(archive: Archive, path = ''): Promise<Rela
     targetOf: (id) => byId.get(id)?.target,
     ofType: (wanted) => [...byId.values()].flatMap(({ type, target }) => (type === wanted ? [target] : [])),
   };
+}
+
+export async function packagePropertiesOf(archive: Archive): Promise<Properties> {
+  const [path] = (await relationshipsOf(archive)).ofType('core-properties');
+  return propertiesOf(await archive.read(path));
 }

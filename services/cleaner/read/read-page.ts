@@ -49,6 +49,7 @@ async function readFormat(
   rules: readonly SiteRule[],
 ): Promise<ParsedPage> {
   if (format === 'pdf') return (await import('./pdf.ts')).readPdf(body);
+  if (format === 'office') return (await import('./office.ts')).readOffice(body, input.url);
   const { type, label } = parseContentType(input.contentType);
   const isMarkup = format === 'html' || format === 'xhtml';
   const charset = charsetOfPage(body, label, !isMarkup ? 'none' : type.endsWith('xml') ? 'xml' : 'html');

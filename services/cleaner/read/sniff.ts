@@ -1,8 +1,10 @@
 import { charsetOfBom, decodeAs } from '../../../shared/charset/decode.ts';
 import { detectCharset } from '../../../shared/charset/detect.ts';
+import { containerOf, isOfficeMediaType } from '../../../shared/office/formats.ts';
+import { DAMAGED } from '../../../shared/office/office-error.ts';
 import { UnreadableError } from './page.ts';
 
-export type Format = 'html' | 'xhtml' | 'pdf' | 'markdown' | 'text';
+export type Format = 'html' | 'xhtml' | 'pdf' | 'office' | 'markdown' | 'text';
 
 const MAX_TYPE_LENGTH = 100;
 const HEAD_BYTES = 1445;
@@ -12,7 +14,7 @@ const XML_TYPE = /[/+]xml$/;
 const CODE_TYPE = /^text\/(?:css|(?:x-)?(?:java|ecma)script|event-stream)$/;
 const MARKDOWN_PATH = /\.(?:md|markdown|mdown|mkd)$/i;
 const PDF_START = /^[^<]{0,1024}?%PDF-\d/;
-const BINARY_START = /^(?:GIF8[79]a|\x89PNG|\xff\xd8\xff|RIFF....(?:WEBP|WAVE|AVI )|%!PS-Adobe|\{\\rtf1)/s;
+const BINARY_START = /^(?:GIF8[79]a|\x89PNG|\xff\xd8\xff|RIFF....(?:WEBP|WAVE|AVI )|%!PS-Adobe)/s;
 /** White space, an XML declaration, comments. */
 const PROLOGUE = /^(?:\s|<\?[^>]*>|<!--.*?-->)*/s;
 const DOCUMENT_START = /^<(?:!doctype\s+html|html|head|body)[\s>]/i;
@@ -45,8 +47,15 @@ function isBinary(head: string): boolean {
   return controls > 1 + head.length / 50 || BINARY_START.test(head);
 }
 
+/** Why bytes that are of no known format cannot be read as their declared type. */
+function causeOfType(type: string): string {
+  if (type === 'application/pdf') return 'damaged PDF';
+  return isOfficeMediaType(type) ? DAMAGED : `unsupported type ${type}`;
+}
+
 /** What the bytes are, going by their start where the declared type is missing or plainly wrong. */
 export function sniffFormat(body: Buffer, contentType: string | undefined, url: string | null): Format {
+  if (containerOf(body)) return 'office';
   const { type, label } = parseContentType(contentType);
   const head = headOf(body, label);
   const isText = type.startsWith('text/');
@@ -55,8 +64,7 @@ export function sniffFormat(body: Buffer, contentType: string | undefined, url: 
   const isDocument = DOCUMENT_START.test(start);
   const isUnknown = UNKNOWN_TYPE.test(type);
   if (!isDocument && isBinary(head)) {
-    if (type === 'application/pdf') throw new UnreadableError('damaged PDF');
-    throw new UnreadableError(isText || isUnknown ? 'binary data' : `unsupported type ${type}`);
+    throw new UnreadableError(isText || isUnknown ? 'binary data' : causeOfType(type));
   }
   const html =
     type === 'application/xhtml+xml' || /^\s*<\?xml/.test(head) || head.includes('/1999/xhtml') ? 'xhtml' : 'html';
@@ -64,8 +72,8 @@ export function sniffFormat(body: Buffer, contentType: string | undefined, url: 
   const isPlain = isUnknown || type === 'text/plain';
   if (type.endsWith('markdown') || (isPlain && MARKDOWN_PATH.test(url?.split(/[?#]/, 1)[0] ?? '') && !isDocument))
     return 'markdown';
-  if (isDocument || (isUnknown && FRAGMENT_START.test(start))) return html;
+  if (isDocument || ((isUnknown || isOfficeMediaType(type)) && FRAGMENT_START.test(start))) return html;
   if (isUnknown && /^\s*<\?xml/.test(head)) throw new UnreadableError('unsupported type application/xml');
   if (isUnknown || (isText && !XML_TYPE.test(type) && !CODE_TYPE.test(type))) return 'text';
-  throw new UnreadableError(type === 'application/pdf' ? 'damaged PDF' : `unsupported type ${type}`);
+  throw new UnreadableError(causeOfType(type));
 }

@@ -14,7 +14,7 @@ const MAX_PROBLEMS_SHOWN = 20;
 export function defineImport(program: Command): void {
   const command = program
     .command('import')
-    .description('index files: WARC, HTML, PDF, text, JSON, CSV')
+    .description('index files: WARC, HTML, PDF, office files, text, JSON, CSV')
     .argument('<path...>', 'files or folders; - for standard input');
   command
     .addOption(oneOf('--format <format>', "default: by each file's name and content", IMPORT_FORMATS))

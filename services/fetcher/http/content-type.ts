@@ -1,5 +1,6 @@
 import { charsetOfBom, decodeAs } from '../../../shared/charset/decode.ts';
 import { countControls } from '../../../shared/charset/utf16.ts';
+import { isOfficeMediaType, startsAsOffice, UNKNOWN_OFFICE_TYPE } from '../../../shared/office/formats.ts';
 import { FetchError } from './fetch-error.ts';
 
 export const SNIFF_BYTES = 1024;
@@ -7,14 +8,15 @@ export const SNIFF_BYTES = 1024;
 const PAGE_TYPE = /^(?:text\/(?:html|plain|(?:x-)?markdown)|application\/(?:xhtml\+xml|pdf))$/;
 const SITEMAP_TYPE = /^(?:text|application)\/(?:(?:[\w.-]+\+)?xml|(?:x-)?gzip|x-gunzip)$/;
 const MEDIA_TYPE = /^(?:image|audio|video|font|model)\/|^(?:text\/event-stream|multipart\/x-mixed-replace)$/;
-const ARCHIVE_TYPE = /^application\/(?:x-)?(?:zip|tar|bzip2?|xz|zstd|7z-compressed|rar-compressed|java-archive|ogg)$/;
+/** ZIP is left to the first bytes, since servers also call office files so. */
+const ARCHIVE_TYPE = /^application\/(?:x-)?(?:tar|bzip2?|xz|zstd|7z-compressed|rar-compressed|java-archive|ogg)$/;
 const GENERIC_TYPE = /^[^/]*$|octet-stream|unknown|download|binary|\*/;
 
 const PROLOG = /^(?:\s|<\?[^>]*>|<!--.*?-->)*/s;
 const HTML_DOCUMENT = /^<(?:!doctype\s+html|html)[\s>]/i;
 const HTML_FRAGMENT = /^<(?:head|body|title|meta|link|script|style|h[1-6]|div|p|a|b|br|table|font|iframe|main)[\s/>]/i;
 /** Formats that start with enough printable bytes to pass for text. */
-const BINARY_START = /^(?:GIF8[79]a|\x89PNG|\xff\xd8\xff|%!PS-|\{\\rtf|!<arch>\n)/;
+const BINARY_START = /^(?:GIF8[79]a|\x89PNG|\xff\xd8\xff|%!PS-|!<arch>\n)/;
 
 export type Wants = 'page' | 'any';
 
@@ -30,6 +32,7 @@ export function sniffContentType(contentType: string, body: Buffer, wants: Wants
   const corrected = (type: string): string =>
     type === declared ? contentType : type + (/;\s*charset=[^;,]+/i.exec(contentType)?.[0] ?? '');
   const bytes = body.subarray(0, SNIFF_BYTES);
+  if (startsAsOffice(bytes, declared)) return isOfficeMediaType(declared) ? contentType : UNKNOWN_OFFICE_TYPE;
   const start = charsetOfBom(bytes) ? decodeAs(bytes, charsetOfBom(bytes) ?? '') : bytes.toString('latin1');
   if (declared.endsWith('pdf') ? start.includes('%PDF-') : /^\s*%PDF-/.test(start)) return corrected('application/pdf');
   const markup = start.replace(PROLOG, '');

@@ -199,10 +199,15 @@ export class LayoutBuilder implements TokenHandler {
     const hidden = tag === Tag.noscript || tag === Tag.noframes || isHidden(reader);
     if (!(TRAITS[tag] & BLOCK) && role === 'none') {
       if (hidden) mode |= OUT_OF_FLOW;
-    } else if (mode & INERT || this.#containers.length >= MAX_CONTAINERS || elements.isFull) this.#lineBreak();
+    } else if (mode & INERT || this.#hasNoRoomFor(tag) || elements.isFull) this.#lineBreak();
     else container = this.#beginContainer(tag, role, hidden);
     elements.push(tag, container, mode);
     reader.xml = this.#isXml || (elements.top.mode & FOREIGN) !== 0;
+  }
+
+  /** Headings have room of their own, so that a huge table does not cost the sections after it. */
+  #hasNoRoomFor(tag: number): boolean {
+    return this.#containers.length >= (TRAITS[tag] & HEADING ? 2 * MAX_CONTAINERS : MAX_CONTAINERS);
   }
 
   #leave({ container, mode }: OpenElement, hasEndTag: boolean): void {

@@ -1,4 +1,5 @@
 import type { Document } from '../../../../shared/messages/document.ts';
+import { OFFICE_FORMATS } from '../../../../shared/office/formats.ts';
 import { readableUrl } from '../../../../shared/web/format.ts';
 import { type Content, externalLink, type Html, html, pathWith, webUrl } from '../../../../shared/web/html.ts';
 import type { Alternate, Highlight, Hit, HitSection } from '../../types.ts';
@@ -43,6 +44,13 @@ function alternateList(alternates: Alternate[]): Content {
   return links.length > 0 && html`<p class="more"><span>Also in</span>${links}</p>`;
 }
 
+/** A hit that is a file to open or download says so. */
+function badgeOf(type = ''): Content {
+  return (
+    (type === 'pdf' || Object.hasOwn(OFFICE_FORMATS, type)) && html`<span class="badge">${type.toUpperCase()}</span> `
+  );
+}
+
 /** A document in a list. One with no web address opens as its stored text. */
 export function listItem(document: Named & Partial<Hit>, summary: Content, query: string, clickPath?: string): Html {
   const { id, url, link, lang, date, type, sections = [], alternates = [], missing } = document;
@@ -54,7 +62,7 @@ export function listItem(document: Named & Partial<Hit>, summary: Content, query
   const href = webUrl(link ?? url);
   return html`<li>
     <h2 ${languageAttributes(lang)}><a href="${href ?? cached}" ${ping}>${title}</a></h2>
-    <p class="address">${type === 'pdf' && html`<span class="badge">PDF</span> `}${readableUrl(url ?? id)}</p>
+    <p class="address">${badgeOf(type)}${readableUrl(url ?? id)}</p>
     <p class="snippet" ${languageAttributes(lang)}>${section.length > 0 && html`<b class="section">${section.join(' › ')}</b> `}${summary}</p>
     ${sectionList(
       sections.filter((other) => other.link !== link && webUrl(other.link)),

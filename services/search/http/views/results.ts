@@ -1,3 +1,4 @@
+import { OFFICE_FORMATS } from '../../../../shared/office/formats.ts';
 import { counted, formatAmount, formatCount } from '../../../../shared/web/format.ts';
 import { type Content, type Html, html, pathWith } from '../../../../shared/web/html.ts';
 import { pager } from '../../../../shared/web/page.ts';
@@ -23,6 +24,7 @@ const TYPE_LABELS: Record<string, string> = {
   text: 'Text',
   markdown: 'Markdown',
   record: 'Record',
+  ...Object.fromEntries(Object.entries(OFFICE_FORMATS).map(([type, { label }]) => [type, label])),
 };
 const languageNames = new Intl.DisplayNames('en', { type: 'language' });
 

@@ -1,9 +1,8 @@
 import { deflateSync, gzipSync } from 'node:zlib';
 import { PDFDocument, PDFName, PDFString, setCharacterSpacing } from 'pdf-lib';
 import { describe, expect, test } from 'vitest';
-import { readPdf } from '../../../../services/cleaner/read/pdf.ts';
-import { UnreadableError } from '../../../../services/cleaner/read/read-page.ts';
-import { encode, read, STORY } from './pages.ts';
+import { read, readPdf, UnreadableError } from './built.ts';
+import { encode, STORY } from './pages.ts';
 
 async function pdfOf(pages: string[], edit: (pdf: PDFDocument) => void = () => {}): Promise<Buffer> {
   const pdf = await PDFDocument.create();

@@ -12,7 +12,8 @@ for (const service of readdirSync('services')) {
   const assets = join('services', service, 'assets');
   if (existsSync(assets)) cpSync(assets, join('dist', assets), { recursive: true });
 }
-cpSync('node_modules/pdfjs-dist/cmaps', 'dist/services/cleaner/read/cmaps', { recursive: true });
+const cMaps = new URL('cmaps', import.meta.resolve('pdfjs-dist/package.json'));
+cpSync(cMaps, 'dist/services/cleaner/read/cmaps', { recursive: true });
 if (status !== 0) process.exit(status ?? 1);
 chmodSync(MAIN, 0o755);
 mkdirSync(dirname(BUILD_STAMP), { recursive: true });

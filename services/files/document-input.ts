@@ -1,7 +1,7 @@
-import { OFFICE_FORMATS } from '../../shared/office/formats.ts';
 import { UsageError } from '../../shared/errors/errors.ts';
 import { MAX_URL_LENGTH } from '../../shared/frontier/url-key.ts';
 import type { Anchor, DocumentInput, JsonValue, Section } from '../../shared/messages/document.ts';
+import { OFFICE_FORMATS } from '../../shared/office/formats.ts';
 import { isObject, type JsonObject } from '../../shared/text-files/wrapped-records.ts';
 import { readDate } from './records/dates.ts';
 

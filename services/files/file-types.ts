@@ -1,7 +1,12 @@
 import { extname } from 'node:path';
 import { charsetOfBom, decodeAs } from '../../shared/charset/decode.ts';
 import { detectUtf16 } from '../../shared/charset/utf16.ts';
-import { isOfficeMediaType, OFFICE_FORMATS, startsAsOffice, UNKNOWN_OFFICE_TYPE } from '../../shared/office/formats.ts';
+import {
+  isOfficeMediaType,
+  OFFICE_EXTENSIONS,
+  startsAsOffice,
+  UNKNOWN_OFFICE_TYPE,
+} from '../../shared/office/formats.ts';
 import { PROBE_BYTES } from '../../shared/text-files/text-bytes.ts';
 import type { ImportFormat } from './import-types.ts';
 
@@ -19,13 +24,7 @@ const PAGE_TYPES = new Map([
   ['.text', 'text/plain'],
   ['.md', 'text/markdown'],
   ['.markdown', 'text/markdown'],
-  ...Object.entries(OFFICE_FORMATS).flatMap(([type, { variants, mediaType }]) =>
-    [type, ...variants].map((extension): [string, string] => [`.${extension}`, mediaType]),
-  ),
-  // These are not read, but are reported and not passed over in silence. Some are newer files or HTML under an old name.
-  ['.xls', 'application/vnd.ms-excel'],
-  ['.ppt', 'application/vnd.ms-powerpoint'],
-  ['.pps', 'application/vnd.ms-powerpoint'],
+  ...OFFICE_EXTENSIONS,
 ]);
 const READABLE_TYPES = new Set([...PAGE_TYPES.values(), 'text/x-markdown', 'application/x-pdf']);
 

@@ -1,6 +1,7 @@
 // Links that do something when they are requested: log out, edit, delete, vote or fill a basket.
 
 import type { CrawlSettings } from '../config/crawl-options.ts';
+import { hasOfficeExtension } from '../office/formats.ts';
 import { fitsGlob, readable } from './scope.ts';
 
 const oneOf = (words: string): RegExp => new RegExp(`^(?:${words.trim().split(/\s+/).join('|')})$`);
@@ -77,7 +78,7 @@ function signsOfAction(url: URL, { nofollow = false, isAction = false }: LinkMar
   const signs = parameters.flatMap(([name, value]) => signsInParameter(name, value, nofollow));
   const folders = segments.slice(0, -1);
   const isInManual = folders.some((name) => ARTICLES.test(name));
-  const isFile = /\.(?:x?html?|md|txt|pdf)$/i.test(url.pathname);
+  const isFile = /\.(?:x?html?|md|txt|pdf)$/i.test(url.pathname) || hasOfficeExtension(url);
   const isArticle = isInManual || isFile || folders.some((name) => FEEDS.test(name));
   const hasId =
     segments.some((name) => ID.test(name)) ||

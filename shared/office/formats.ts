@@ -22,6 +22,17 @@ export const OFFICE_FORMATS = {
 
 export type OfficeType = keyof typeof OFFICE_FORMATS;
 
+/** The media type that each extension stands for. */
+export const OFFICE_EXTENSIONS = new Map([
+  ...Object.entries(OFFICE_FORMATS).flatMap(([type, { variants, mediaType }]) =>
+    [type, ...variants].map((extension): [string, string] => [`.${extension}`, mediaType]),
+  ),
+  // These are not read, but are reported and not passed over in silence. Some are newer files or HTML under an old name.
+  ['.xls', 'application/vnd.ms-excel'],
+  ['.ppt', 'application/vnd.ms-powerpoint'],
+  ['.pps', 'application/vnd.ms-powerpoint'],
+]);
+
 /** The media type under which an office file is stored when its server or its name does not tell which kind it is. */
 export const UNKNOWN_OFFICE_TYPE = 'application/octet-stream';
 
@@ -39,6 +50,10 @@ export function containerOf(bytes: Buffer): 'zip' | 'compound' | 'rtf' | undefin
   if (start.startsWith(ZIP_START)) return 'zip';
   if (start.startsWith(COMPOUND_START)) return 'compound';
   return RTF_START.test(start) ? 'rtf' : undefined;
+}
+
+export function hasOfficeExtension({ pathname }: URL): boolean {
+  return OFFICE_EXTENSIONS.has(pathname.slice(pathname.lastIndexOf('.')).toLowerCase());
 }
 
 /** For a media type in lower case with no parameters. It includes the old formats that are only named, and not read. */

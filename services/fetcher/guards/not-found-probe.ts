@@ -6,6 +6,7 @@ import type { HostState } from '../../../shared/frontier/host-store.ts';
 import { mentionsError, mentionsNotFound } from '../../../shared/frontier/not-found.ts';
 import { readable } from '../../../shared/frontier/scope.ts';
 import type { ResponseRecord } from '../../../shared/messages/raw-record.ts';
+import { hasOfficeExtension } from '../../../shared/office/formats.ts';
 import { sleep } from '../../../shared/runtime/retry.ts';
 import type { HostClient } from '../host-client.ts';
 import { FetchError } from '../http/fetch-error.ts';
@@ -69,7 +70,8 @@ export class NotFoundProbe {
     const { root } = task.pendingVisits[0].visit;
     const folder = root.endsWith('/') ? root.slice(root.indexOf('/')) : '/';
     const name = `crawldex${randomBytes(6).toString('hex')}`;
-    const url = new URL(`${folder}${name}${/pdf|txt|md/.test(extension) ? '' : extension}`, task.url);
+    const isDocument = /pdf|txt|md/.test(extension) || hasOfficeExtension(task.url);
+    const url = new URL(`${folder}${name}${isDocument ? '' : extension}`, task.url);
     const request = isAllowed(rules, url)
       ? this.#client.get(url, task, { maxBytes: MAX_BYTES, wants: 'page' }, 'none')
       : undefined;

@@ -5,9 +5,9 @@ import { DIST } from '../../../support/dist.ts';
 
 const load = (name: string) => import(pathToFileURL(join(DIST, 'services/cleaner/read', name)).href);
 
-export const { readPage, UnreadableError }: typeof import('../../../../services/cleaner/read/read-page.ts') =
-  await load('read-page.js');
+const reader: typeof import('../../../../services/cleaner/read/read-page.ts') = await load('read-page.js');
+export const { UnreadableError } = reader;
 export const { readPdf }: typeof import('../../../../services/cleaner/read/pdf.ts') = await load('pdf.js');
 
 export const read = (body: string | Uint8Array, contentType?: string, url: string | null = null) =>
-  readPage({ body: Buffer.from(body), contentType, url }, []);
+  reader.readPage({ body: Buffer.from(body), contentType, url }, []);

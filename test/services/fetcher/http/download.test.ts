@@ -43,7 +43,8 @@ test.each([
 
 test.each([
   ['audio/mpeg', Buffer.alloc(1), 'page'],
-  ['application/zip', Buffer.alloc(1), 'any'],
+  ['application/x-tar', Buffer.alloc(1), 'any'],
+  ['application/zip', Buffer.concat([Buffer.from('PK\x03\x04'), noise(2000)]), 'any'],
   ['', noise(2000), 'page'],
   ['text/html', noise(2000), 'page'],
   ['application/gzip', gzipSync(noise(100_000)), 'any'],

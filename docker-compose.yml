@@ -43,6 +43,9 @@ x-worker: &worker
 services:
   fetcher:
     <<: *worker
+    build:
+      <<: *build
+      args: { BROWSER: "${FETCHER_BROWSER:-}" }
     command: crawldex worker fetcher --metrics-port 9464 --host 0.0.0.0
 
   cleaner:

@@ -1,14 +1,16 @@
-// Runs in each rendered page before the page's own scripts, and gives the fetcher `__crawldex.poll` and `__crawldex.read`.
+// Runs in each rendered page before the page's own scripts, and gives the fetcher the functions in `__crawldex`.
 (() => {
   const EMPTY_LENGTH = 40;
   /** Timers that are due within this time are run at once when nothing else happens. */
   const TIMER_HORIZON_MS = 5000;
   /** A timer that keeps setting itself is followed only so far. */
   const MAX_TIMER_ROUNDS = 6;
+  const MAX_TIMERS = 100_000;
   const LOADING = /^\s*(?:loading|please wait|загрузка|chargement|wird geladen|lädt|cargando|正在加载|加载中)[\s.…]*$/i;
   const UNSEEN = /^(?:script|style|noscript|template|link)$/;
 
   const { setTimeout: realSetTimeout, clearTimeout: realClearTimeout } = window;
+  const moveTo = history.replaceState.bind(history, null, '');
   const timers = new Map();
   let [skippedMs, rounds] = [0, 0];
 
@@ -95,8 +97,21 @@
     return { html: `<!doctype html>${root.outerHTML}`, plainRoute: withoutAnchor(location.href) };
   }
 
+  /** The page stays in its tab until the next one comes, and must do nothing more. */
+  function stop() {
+    const last = Math.min(
+      realSetTimeout(() => {}),
+      MAX_TIMERS,
+    );
+    for (let id = 0; id <= last; id++) realClearTimeout(id);
+    window.setTimeout = window.setInterval = window.requestAnimationFrame = () => 0;
+    // This also removes every listener, so that none stores anything as the page is left.
+    document.open();
+    document.close();
+  }
+
   // The tab is used again, and these two outlast a page.
   window.name = '';
   if (window === window.top && location.protocol !== 'about:') sessionStorage.clear();
-  Object.defineProperty(window, '__crawldex', { value: Object.freeze({ poll, read }) });
+  Object.defineProperty(window, '__crawldex', { value: Object.freeze({ poll, read, stop, moveTo }) });
 })();

@@ -19,6 +19,16 @@ const NO_NETWORK = [
 ];
 const TEXT_ONLY = ['--blink-settings=imagesEnabled=false', '--disable-remote-fonts', '--disable-gpu'];
 
+/** The browser takes only the last such list, so this one repeats what matters of Playwright's. */
+const DISABLED_FEATURES = [
+  // With these, each page would get a new process or frame.
+  'IsolateSandboxedIframes,RenderDocument,SpareRendererForSitePerProcess',
+  // Parts of the window, which nobody sees.
+  'WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,LensOverlay,MediaRouter,OptimizationHints,PaintHolding,Translate',
+  // A page is loaded from the address that it was fetched from.
+  'HttpsUpgrades,HttpsFirstBalancedModeAutoEnable',
+];
+
 export function isRoot(): boolean {
   return process.getuid?.() === 0;
 }
@@ -31,7 +41,12 @@ export async function launchBrowser(env: NodeJS.ProcessEnv): Promise<Browser> {
     return await chromium.launch({
       executablePath,
       chromiumSandbox: !isRoot(),
-      args: [...NO_NETWORK, ...TEXT_ONLY, `--js-flags=--max-old-space-size=${MAX_HEAP_MB}`],
+      args: [
+        ...NO_NETWORK,
+        ...TEXT_ONLY,
+        `--disable-features=${DISABLED_FEATURES}`,
+        `--js-flags=--max-old-space-size=${MAX_HEAP_MB}`,
+      ],
       env: Object.fromEntries(Object.entries(env).filter(([name]) => !SECRETS.test(name))),
       timeout: LAUNCH_MS,
       handleSIGINT: false,

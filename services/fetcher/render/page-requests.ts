@@ -74,6 +74,8 @@ export class PageRequests {
     const url = resolveLink(request.url, this.url);
     if (!url) return undefined;
     if (type === 'Document') return this.#navigate(url, request);
+    // It comes from the tab's last page.
+    if (this.#loads === 0) return undefined;
     const isPrefetch = Object.keys(request.headers).some((name) => /^(?:sec-)?purpose$/i.test(name));
     const isMedia = type === 'Other' && !/\.(?:m?js|wasm)$/.test(url.pathname) && hasMediaExtension(url);
     if (!NEEDED_TYPES.has(type) || !READING_METHODS.has(request.method) || isPrefetch || isMedia) return undefined;

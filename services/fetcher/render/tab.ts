@@ -74,14 +74,13 @@ export class Tab {
     const deadline = new Deadline(timeoutMs);
     const settleBy = Date.now() + SETTLE_SHARE * timeoutMs;
     this.#current = { requests, deadline };
-    this.#origin = requests.url.origin;
     this.#activity.clear();
     const call = async <Value>(code: string): Promise<Value> => {
       const asked = this.#session.send('Runtime.evaluate', { expression: `__crawldex.${code}`, returnByValue: true });
       return (await deadline.race(asked)).result.value;
     };
     try {
-      await deadline.race(this.#page.goto(requests.url.href, { waitUntil: 'commit', timeout: 0 }));
+      await deadline.race(this.#load(requests.url));
       await settle((isIdle) => call<PageState | undefined>(`poll(${isIdle})`), this.#activity, requests, settleBy);
       const read = await call<{ html: string; plainRoute?: string } | undefined>('read()');
       if (typeof read?.html !== 'string') throw new Error('its page could not be read');
@@ -98,14 +97,13 @@ export class Tab {
 
   /** Ends the page's scripts and forgets what they stored, so that no page depends on the one before. False if that fails. */
   async reset(): Promise<boolean> {
+    if (this.#page.workers().length > 0) this.close();
     if (this.#isBroken) return false;
     const deadline = new Deadline(RESET_MS);
     const clear = async (): Promise<void> => {
-      await this.#page.goto('about:blank', { waitUntil: 'commit' });
-      await this.#session.send('Storage.clearDataForOrigin', {
-        origin: this.#origin,
-        storageTypes: 'cookies,local_storage,indexeddb',
-      });
+      await this.#session.send('Runtime.evaluate', { expression: '__crawldex.stop()' });
+      const storageTypes = 'cookies,local_storage,indexeddb';
+      await this.#session.send('Storage.clearDataForOrigin', { origin: this.#origin, storageTypes });
     };
     await deadline.race(clear()).catch(() => this.close());
     deadline.clear();
@@ -114,6 +112,16 @@ export class Tab {
 
   close(): void {
     this.#break('the browser ended');
+  }
+
+  /** Reloading under a new address keeps the tab's process and its compiled scripts, and gives a route a fresh start too. */
+  async #load({ href, origin }: URL): Promise<void> {
+    const options = { waitUntil: 'commit', timeout: 0 } as const;
+    const isFirst = this.#origin !== origin;
+    this.#origin = origin;
+    if (isFirst) return void (await this.#page.goto(href, options));
+    await this.#session.send('Runtime.evaluate', { expression: `__crawldex.moveTo(${JSON.stringify(href)})` });
+    await this.#page.reload(options);
   }
 
   #break(cause: string): void {

@@ -77,10 +77,14 @@ export function* elementsOf(bytes: Buffer | undefined, ...names: string[]): Gene
 
 /** The outermost elements with one of the names below an element. */
 export function findAll(element: XmlElement | undefined, ...names: string[]): XmlElement[] {
-  return (element?.children ?? []).flatMap((node) => {
-    if (typeof node === 'string') return [];
-    return names.includes(node.name) ? [node] : findAll(node, ...names);
-  });
+  const found: XmlElement[] = [];
+  const visit = (node: XmlNode): void => {
+    if (typeof node === 'string') return;
+    if (names.includes(node.name)) found.push(node);
+    else node.children.forEach(visit);
+  };
+  element?.children.forEach(visit);
+  return found;
 }
 
 /** The element that a path of names leads to, from child to child. */

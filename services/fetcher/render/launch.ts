@@ -17,7 +17,7 @@ const NO_NETWORK = [
   '--webrtc-ip-handling-policy=disable_non_proxied_udp',
   '--force-webrtc-ip-handling-policy=disable_non_proxied_udp',
 ];
-const TEXT_ONLY = ['--blink-settings=imagesEnabled=false', '--disable-remote-fonts', '--disable-gpu'];
+const TEXT_ONLY = ['--blink-settings=imagesEnabled=false', '--disable-remote-fonts', '--disable-gpu', '--kiosk'];
 
 /** The browser takes only the last such list, so this one repeats what matters of Playwright's. */
 const DISABLED_FEATURES = [

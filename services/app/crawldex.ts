@@ -2,7 +2,9 @@ import type { Queue } from 'bullmq';
 import type { Analyzer } from '../../shared/analysis/types.ts';
 import { type Config, loadConfig, type Options } from '../../shared/config/config.ts';
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
-import { CrawldexError, UsageError } from '../../shared/errors/errors.ts';
+import type { NewPin, NewSynonym, Pin, Synonym } from '../../shared/curation/curation.ts';
+import { readCuration } from '../../shared/curation/curation-file.ts';
+import { CrawldexError, checkIterable, checkObject, checkString, UsageError } from '../../shared/errors/errors.ts';
 import type { Seeded } from '../../shared/frontier/frontier.ts';
 import type { IndexReader } from '../../shared/index-format/index-reader.ts';
 import type { Document, DocumentInput, FlatDocumentInput } from '../../shared/messages/document.ts';
@@ -134,7 +136,8 @@ export class Crawldex {
     return this.#index.use(({ searcher }) => searcher.terms(options));
   }
 
-  document(id: string): Promise<Document | undefined> {
+  async document(id: string): Promise<Document | undefined> {
+    checkString("The document's id", id);
     return this.#index.use(({ reader }) => reader.document(id));
   }
 
@@ -152,6 +155,7 @@ export class Crawldex {
     documents: Iterable<DocumentInput | FlatDocumentInput> | AsyncIterable<DocumentInput | FlatDocumentInput>,
     options: WaitOptions = {},
   ): Promise<reports.ImportSummary> {
+    checkIterable('The documents', documents);
     const { documentItems } = await importing();
     return this.#import((warnings) => documentItems(documents, warnings), options);
   }
@@ -161,6 +165,7 @@ export class Crawldex {
     paths: string | readonly string[],
     { onProgress, signal, ...options }: ImportOptions & WaitOptions = {},
   ): Promise<reports.ImportSummary> {
+    for (const path of [paths].flat()) checkString('The path to import', path);
     const { readImport } = await import('../files/read-import.ts');
     return this.#import((warnings) => readImport([paths].flat(), options, warnings), { onProgress, signal });
   }
@@ -172,6 +177,7 @@ export class Crawldex {
 
   /** Ends when the documents are gone, and tells how many there were. */
   async delete(what: Deletion, options: WaitOptions = {}): Promise<number> {
+    checkObject('What to delete, such as { ids } or { site },', what);
     const count = await this.queueDeletes(what);
     await this.#finish(LATER_STAGES, options);
     return count;
@@ -208,6 +214,7 @@ export class Crawldex {
   }
 
   async why(url: string): Promise<reports.UrlStory> {
+    checkString('The URL', url);
     return (await operations()).explainUrl(this.stores, await this.#freshReader(), url);
   }
 
@@ -222,8 +229,45 @@ export class Crawldex {
 
   /** By id or seed URL. `resume` and `refresh` only queue work; `delete` ends when the crawl's pages are gone. */
   async controlCrawl(crawl: string, action: CrawlAction): Promise<void> {
+    checkString("The crawl's id or seed URL", crawl);
     await this.actOnCrawl(crawl, action);
     if (action === 'delete') await this.#finish(LATER_STAGES, {});
+  }
+
+  /** Those that were added to the index, oldest first. The config's synonym file is not among them. */
+  async synonyms(): Promise<Synonym[]> {
+    return (await readCuration(this.stores.batches.objects, this.config.index)).synonyms;
+  }
+
+  /** When this ends, it holds for every search of the index in any process. So it is with the other changes below. */
+  async addSynonym(synonym: NewSynonym): Promise<Synonym> {
+    const { addEntry, newSynonym } = await operations();
+    const entry = newSynonym(synonym, await this.analyzer());
+    return this.#curate(() => addEntry(this.stores, 'synonyms', entry));
+  }
+
+  /** Tells whether it was there. */
+  async removeSynonym(id: string): Promise<boolean> {
+    checkString("The synonym's id", id);
+    return this.#curate(async () => (await operations()).removeEntry(this.stores, 'synonyms', id));
+  }
+
+  /** Oldest first. */
+  async pins(): Promise<Pin[]> {
+    return (await readCuration(this.stores.batches.objects, this.config.index)).pins;
+  }
+
+  /** Puts a document first for a query, after those that are pinned for it already. */
+  async addPin(pin: NewPin): Promise<Pin> {
+    const { addEntry, newPin } = await operations();
+    const entry = await newPin(pin, (url) => this.why(url));
+    return this.#curate(() => addEntry(this.stores, 'pins', entry));
+  }
+
+  /** Tells whether it was there. */
+  async removePin(id: string): Promise<boolean> {
+    checkString("The pin's id", id);
+    return this.#curate(async () => (await operations()).removeEntry(this.stores, 'pins', id));
   }
 
   close(): Promise<void> {
@@ -250,7 +294,9 @@ export class Crawldex {
 
   /** @internal */
   snapshotId(): Promise<string> {
-    return this.#index.use(async ({ generation, reader }) => `${generation} ${(await reader.snapshot()).id}`);
+    return this.#index.use(
+      async ({ generation, curation, reader }) => `${generation} ${curation?.revision} ${(await reader.snapshot()).id}`,
+    );
   }
 
   /** @internal */
@@ -412,6 +458,13 @@ export class Crawldex {
     began: number,
   ): Promise<Summary & { documents: number; seconds: number }> {
     return { ...summary, documents: await this.documentCount(), seconds: Math.round(performance.now() - began) / 1000 };
+  }
+
+  async #curate<Result>(change: () => Promise<Result>): Promise<Result> {
+    await this.ensureIndex();
+    const result = await change();
+    await this.#index.outwaitReaders();
+    return result;
   }
 
   async #dropRetired(): Promise<void> {

@@ -7,6 +7,7 @@ export {
 } from '../../shared/analysis/analyze.ts';
 export type { AnalysisSettings } from '../../shared/analysis/settings.ts';
 export type { CrawlOptions } from '../../shared/config/crawl-options.ts';
+export type { Pin, Synonym } from '../../shared/curation/curation.ts';
 export { CrawldexError, UsageError } from '../../shared/errors/errors.ts';
 export type { Document, DocumentInput } from '../../shared/messages/document.ts';
 export type { Fate } from '../../shared/messages/fate.ts';

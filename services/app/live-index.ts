@@ -9,8 +9,10 @@ import { INDEX_FORMAT } from '../../shared/messages/index-format.ts';
 import { Catalog, type IndexSettings } from '../../shared/pipeline/catalog.ts';
 import { namespaceOf } from '../../shared/pipeline/names.ts';
 import { RedisAwayError } from '../../shared/redis/errors.ts';
+import { sleep } from '../../shared/runtime/retry.ts';
 import { settingsMismatch, wantedSettings } from '../maintenance/index-settings.ts';
 import { Searcher } from '../search/searcher.ts';
+import { LiveCuration } from './live-curation.ts';
 import type { Stores } from './stores.ts';
 
 const FRESH_MS = 200;
@@ -25,12 +27,15 @@ export interface OpenIndex {
   reader: IndexReader;
   analyzer: Analyzer;
   searcher: Searcher;
+  /** The synonyms and pins that the searcher has. */
+  curation: LiveCuration['latest'];
 }
 
 /** Whichever generation of the index answers now. */
 export class LiveIndex {
   readonly #config: Config;
   readonly #stores: Stores;
+  readonly #curation: LiveCuration;
   #open: OpenIndex | undefined;
   #checkedAt = Number.NEGATIVE_INFINITY;
   #checking: Promise<OpenIndex> | undefined;
@@ -39,6 +44,7 @@ export class LiveIndex {
   constructor(config: Config, stores: Stores) {
     this.#config = config;
     this.#stores = stores;
+    this.#curation = new LiveCuration(stores);
   }
 
   /** For queries: at most a moment out of date, and failing at once while Redis is away. */
@@ -65,6 +71,13 @@ export class LiveIndex {
     return index;
   }
 
+  /** Ends when no process answers a new query by a catalog that it read before this call. */
+  async outwaitReaders(): Promise<void> {
+    // A timer can fire a little early.
+    await sleep(FRESH_MS + 5);
+    await this.current();
+  }
+
   #check(): Promise<OpenIndex> {
     this.#checking ??= this.#load().finally(() => {
       this.#checking = undefined;
@@ -79,6 +92,9 @@ export class LiveIndex {
     const askedAt = performance.now();
     const generations = await new Catalog(redis, batches.objects, index).read();
     const generation = generations?.serving ?? '';
+    // The generation is part of it, since a Redis that was emptied has forgotten every change.
+    await this.#curation.follow(`${generation} ${generations?.curation ?? ''}`);
+    const curation = this.#curation.latest;
     if (generation !== this.#open?.generation) {
       const settings = generation ? await catalog.settingsOf(generation) : wantedSettings(this.#config);
       if (settings.format < INDEX_FORMAT && !generations?.lost) {
@@ -94,7 +110,11 @@ export class LiveIndex {
       });
       const mismatch = settingsMismatch(this.#config, settings);
       if (mismatch && !generations?.building) log.warn(`${mismatch}. Until then the old ones hold.`);
-      this.#open = { generation, settings, reader, analyzer, searcher };
+      this.#open = { generation, settings, reader, analyzer, searcher, curation: undefined };
+    }
+    if (curation && curation !== this.#open.curation) {
+      this.#open.searcher.curate(curation);
+      this.#open.curation = curation;
     }
     if (!this.#hasWarnedOfLoss && (generations ? generations.lost : await catalog.findStored())) {
       this.#hasWarnedOfLoss = true;

@@ -5,6 +5,7 @@ export { requeueFailures } from '../crawls/retry.ts';
 export { describeCrawl, listCrawls, listFailures, listHeldCrawls, listHosts, readStatus } from '../crawls/status.ts';
 export { summarize } from '../crawls/summary.ts';
 export { explainUrl } from '../crawls/why.ts';
+export { addEntry, newPin, newSynonym, removeEntry } from '../curation/curate.ts';
 export { findBrokenLinks, linksOfIndex } from '../insights/index-links.ts';
 export { compactIfDue } from '../maintenance/compact.ts';
 export { dropRetired, ensureIndex, prepareToWrite, startRebuild, waitForRebuild } from '../maintenance/generations.ts';

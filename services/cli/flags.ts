@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
+import { UsageError } from '../../shared/errors/errors.ts';
 
 /** The flags that every command takes. */
 export interface CommonFlags {
@@ -34,6 +35,18 @@ export function repeated(value: string, earlier: string[] = []): string[] {
 
 export function oneOf(flags: string, description: string, choices: readonly string[]): Option {
   return new Option(flags, description).choices(choices);
+}
+
+/** The subcommand `list`, which runs when none is named. As the default, it is given any mistyped one too. */
+export function listCommand(parent: Command): Command {
+  return parent
+    .command('list', { isDefault: true })
+    .allowExcessArguments()
+    .hook('preAction', ({ args: [word] }) => {
+      if (word === undefined) return;
+      const known = parent.commands.map((command) => command.name()).join(', ');
+      throw new UsageError(`unknown command '${word}': "crawldex ${parent.name()}" takes ${known}`);
+    });
 }
 
 export function withCrawlFlags(command: Command): Command {

@@ -4,6 +4,7 @@ import { defineAnalyze } from './commands/analyze.ts';
 import { defineClassify } from './commands/classify.ts';
 import { defineCrawl, defineSeed } from './commands/crawl.ts';
 import { defineCrawls } from './commands/crawls.ts';
+import { definePins, defineSynonyms } from './commands/curation.ts';
 import { defineExport, defineImport } from './commands/files.ts';
 import { defineGraph } from './commands/graph.ts';
 import { defineLogs } from './commands/logs.ts';
@@ -18,7 +19,7 @@ import { printable } from './terminal.ts';
 /** Each adds its command. A command's file imports what it runs only when it runs, so that --help is quick. */
 const COMMANDS: Record<string, ((program: Command) => void)[]> = {
   'Crawl and serve:': [defineCrawl, defineServe, defineSeed, defineWorker, defineCrawls],
-  'Search:': [defineSearch, defineTerm, defineTerms, defineAnalyze, defineEval],
+  'Search:': [defineSearch, defineTerm, defineTerms, defineSynonyms, definePins, defineAnalyze, defineEval],
   'Files:': [defineImport, defineExport],
   'Insights:': [defineLogs, defineGraph, defineClassify],
   'Look after an index:': [

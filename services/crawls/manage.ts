@@ -1,4 +1,4 @@
-import { UsageError } from '../../shared/errors/errors.ts';
+import { checkIterable, UsageError } from '../../shared/errors/errors.ts';
 import { crawlIdOf } from '../../shared/frontier/crawl-store.ts';
 import type { Frontier } from '../../shared/frontier/frontier.ts';
 import type { Crawl } from '../../shared/frontier/model.ts';
@@ -12,6 +12,7 @@ export type CrawlAction = 'pause' | 'resume' | 'refresh' | 'allow-removals' | 'c
 export function parseSeeds(seeds: Seeds): Iterable<string> | AsyncIterable<string> {
   const parse = (seed: string | URL): string => parseSeed(String(seed)).href;
   if (typeof seeds === 'string' || seeds instanceof URL) return [parse(seeds)];
+  checkIterable('The URLs to crawl', seeds);
   if (Symbol.iterator in seeds) return Array.from(seeds, parse);
   return (async function* () {
     for await (const seed of seeds) yield parse(seed);

@@ -3,6 +3,7 @@ import { needsRedis } from '../../shared/web/http-error.ts';
 import { pageErrors, signInRoutes } from '../../shared/web/sign-in.ts';
 import { scope, type WebApp } from '../../shared/web/web-app.ts';
 import { changeRoutes } from './api/change-routes.ts';
+import { curationRoutes } from './api/curation-routes.ts';
 import { reportRoutes } from './api/report-routes.ts';
 import type { Dashboard } from './dashboard.ts';
 import { addCrawlPage } from './pages/add-crawl.ts';
@@ -43,6 +44,7 @@ export function adminRoutes(app: WebApp, dashboard: Dashboard): void {
     scope(admin, (api) => {
       api.addHook('preHandler', needsRedis(operator));
       changeRoutes(api, dashboard);
+      curationRoutes(api, dashboard);
       reportRoutes(api, dashboard);
     });
     scope(admin, (pages) => {

@@ -1,4 +1,5 @@
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
+import type { NewPin, NewSynonym, Pin, Synonym } from '../../shared/curation/curation.ts';
 import type { Document } from '../../shared/messages/document.ts';
 import type { Fate } from '../../shared/messages/fate.ts';
 import type { ResponseRecord } from '../../shared/messages/raw-record.ts';
@@ -44,4 +45,12 @@ export interface Operator {
   queueDocuments(documents: readonly unknown[]): Promise<string[]>;
   /** Stores and queues the deletes, and tells how many documents they will remove. */
   queueDeletes(what: { ids?: readonly string[]; site?: string }): Promise<number>;
+  /** Oldest first. A change to these or to the pins holds for every search once it has ended. */
+  synonyms(): Promise<Synonym[]>;
+  addSynonym(synonym: NewSynonym): Promise<Synonym>;
+  /** Tells whether it was there. */
+  removeSynonym(id: string): Promise<boolean>;
+  pins(): Promise<Pin[]>;
+  addPin(pin: NewPin): Promise<Pin>;
+  removePin(id: string): Promise<boolean>;
 }

@@ -1,3 +1,4 @@
+import { readCuration } from '../../shared/curation/curation-file.ts';
 import { messageOf } from '../../shared/errors/errors.ts';
 import type { IndexReader } from '../../shared/index-format/index-reader.ts';
 import { documentIdOf } from '../../shared/messages/raw-record.ts';
@@ -83,6 +84,9 @@ export async function verifyStores(
   for (const problem of await frontier.crawls.checkLog()) {
     damage.push({ problem, remedy: 'If you remove it, start again any crawl that a restore then lacks.' });
   }
+  await readCuration(objects, catalog.index).catch((error) => {
+    damage.push({ problem: messageOf(error), remedy: 'If you remove it, add your synonyms and pins again.' });
+  });
   for (const { batch, failure } of await ledger.all()) {
     if (failure)
       damage.push({ problem: `The batch ${batch} is not indexed: ${failure}`, remedy: 'Run "crawldex retry".' });

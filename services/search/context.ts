@@ -3,6 +3,7 @@ import { findLiterals, type Literal } from '../../shared/index-format/literals.t
 import type { BudgetedView } from './index-view.ts';
 import type { DocSet } from './match/doc-set.ts';
 import { isFilterName } from './match/filters.ts';
+import type { Pins } from './pins/pins.ts';
 import { parseQuery, plainQuery, type SyntaxNode } from './query/parse.ts';
 import { ALL_FIELDS, type PlanOptions, planQuery } from './query/plan.ts';
 import type { Synonyms } from './query/synonyms.ts';
@@ -13,6 +14,7 @@ import { countPattern } from './rank/scored-target.ts';
 export interface SearchContext extends BudgetedView {
   analyzer: Analyzer;
   synonyms: Synonyms | undefined;
+  pins?: Pins;
 }
 
 export interface QueryOptions extends Pick<PlanOptions, 'variants'> {

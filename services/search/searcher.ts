@@ -1,10 +1,12 @@
-import { parseWrittenSynonyms } from '../../shared/analysis/synonym-file.ts';
+import { parseWrittenSynonyms, type SynonymRule } from '../../shared/analysis/synonym-file.ts';
 import type { Analyzer } from '../../shared/analysis/types.ts';
+import { type Curation, ruleOf } from '../../shared/curation/curation.ts';
 import type { SnapshotSource } from '../../shared/index-format/reader-types.ts';
 import { answer } from './answer.ts';
 import type { SearchContext } from './context.ts';
 import { IndexView } from './index-view.ts';
 import { checkCount, checkText, readOptions } from './options.ts';
+import { Pins } from './pins/pins.ts';
 import { Synonyms } from './query/synonyms.ts';
 import { MAX_SUGGESTIONS, suggest } from './suggest.ts';
 import { TimeBudget } from './time-budget.ts';
@@ -22,14 +24,24 @@ export interface SearcherOptions {
 export class Searcher {
   readonly #source: SnapshotSource;
   readonly #analyzer: Analyzer;
-  readonly #synonyms: Synonyms | undefined;
+  readonly #fileRules: SynonymRule[];
+  #synonyms: Synonyms | undefined;
+  #pins: Pins | undefined;
   #view: IndexView | undefined;
 
   /** It trims the analyzer's cache, so give it an analyzer that indexes nothing. */
   constructor(source: SnapshotSource, analyzer: Analyzer, { synonyms, warn }: SearcherOptions = {}) {
     this.#source = source;
     this.#analyzer = analyzer;
-    this.#synonyms = synonyms ? new Synonyms(parseWrittenSynonyms(synonyms, warn), analyzer) : undefined;
+    this.#fileRules = synonyms ? parseWrittenSynonyms(synonyms, warn) : [];
+    this.curate({ synonyms: [], pins: [] });
+  }
+
+  /** Later queries have these pins, and these synonyms beside those of the file. */
+  curate({ synonyms, pins }: Curation): void {
+    const rules = [...this.#fileRules, ...synonyms.map(ruleOf)];
+    this.#synonyms = rules.length > 0 ? new Synonyms(rules, this.#analyzer) : undefined;
+    this.#pins = pins.length > 0 ? new Pins(pins) : undefined;
   }
 
   async search(query: string, options: SearchOptions = {}): Promise<SearchResult> {
@@ -72,6 +84,7 @@ export class Searcher {
         budget: new TimeBudget(timeoutMs),
         analyzer: this.#analyzer,
         synonyms: this.#synonyms,
+        pins: this.#pins,
       });
     });
   }

@@ -107,6 +107,8 @@ export interface Hit {
   fields: Record<string, JsonValue>;
   /** The words of the query that the document lacks, if there are any. Function words are not listed. */
   missing?: string[];
+  /** Set if the owner has put the document first for this query. Its score then says nothing of its place. */
+  pinned?: true;
   /** With `explain`. The parts add up to `score`. */
   explanation?: ScorePart[];
 }

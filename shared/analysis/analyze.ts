@@ -1,3 +1,4 @@
+import { checkIterable, checkObject } from '../errors/errors.ts';
 import { copyString } from '../runtime/bytes.ts';
 import type { AnalyzedToken } from './field-analyzer.ts';
 import { FieldAnalyzers } from './field-analyzers.ts';
@@ -55,6 +56,7 @@ export class TextAnalyzer {
   }
 
   fields(values: Readonly<Record<string, FieldValue>>, lang?: string): Record<string, AnalyzedToken[]> {
+    checkObject('The fields', values);
     const entries = Object.entries(values).map(([field, value]) => [field, this.tokens(value, { field, lang })]);
     return Object.fromEntries(entries);
   }
@@ -68,7 +70,7 @@ export class TextAnalyzer {
     const analyzer = this.#analyzers.of(field);
     return typeof value === 'string'
       ? analyzer.words(value, lang)
-      : value.flatMap((text) => analyzer.words(text, lang));
+      : valuesOf(value).flatMap((text) => analyzer.words(text, lang));
   }
 
   preAnalyzed(value: FieldValue, options: AnalyzeOptions & { stored?: boolean } = {}): PreAnalyzed {
@@ -84,6 +86,7 @@ export class TextAnalyzer {
     limit: number,
     options: AnalyzeOptions = {},
   ): Promise<WordCount[]> {
+    if (typeof texts !== 'string') checkIterable('The texts', texts);
     const counts = new Map<string, WordCount>();
     for await (const text of texts) {
       for (const found of this.words(text, options)) {
@@ -100,5 +103,7 @@ export class TextAnalyzer {
 }
 
 function valuesOf(value: FieldValue): readonly string[] {
-  return typeof value === 'string' ? [value] : value;
+  if (typeof value === 'string') return [value];
+  checkIterable('A text that is no string', value);
+  return value;
 }

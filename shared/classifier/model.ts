@@ -1,3 +1,4 @@
+import { checkObject, checkString } from '../errors/errors.ts';
 import { createTokenCounter, createVectorizer, weigh } from './features.ts';
 import { readModel } from './model-file.ts';
 import { bestClass, createScorer } from './naive-bayes.ts';
@@ -21,6 +22,7 @@ export interface Classifier {
 
 /** Takes the text of a model file. One that is damaged, newer or no model at all is a CrawldexError. */
 export function loadClassifier(modelJson: string): Classifier {
+  checkString("The model file's text", modelJson);
   const { settings, fitted } = readModel(modelJson);
   const { labels, labelField, textFields } = settings;
   const countTokens = createTokenCounter(settings.analysis, textFields, settings.lang);
@@ -28,6 +30,7 @@ export function loadClassifier(modelJson: string): Classifier {
   const score = createScorer(fitted, settings.smoothing);
 
   function predict(document: Row): Prediction {
+    checkObject('The document', document);
     const texts = textsToClassify(document, textFields).map((text) => text ?? '');
     const scores = score(weigh(vectorize(countTokens(texts)), fitted.idf));
     const best = bestClass(scores);

@@ -27,6 +27,26 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
+/** For what programs pass to the library, since JavaScript checks no types. */
+export function checkString(what: string, value: unknown): void {
+  if (typeof value !== 'string') throw new UsageError(`${what} must be a string, not ${typeOf(value)}`);
+}
+
+export function checkObject(what: string, value: unknown): void {
+  if (typeof value !== 'object' || value === null)
+    throw new UsageError(`${what} must be an object, not ${typeOf(value)}`);
+}
+
+export function checkIterable(what: string, value: unknown): void {
+  if (typeof value === 'object' && value !== null && (Symbol.iterator in value || Symbol.asyncIterator in value))
+    return;
+  throw new UsageError(`${what} must be an array or another iterable, not ${typeOf(value)}`);
+}
+
+function typeOf(value: unknown): string {
+  return value === null ? 'null' : typeof value;
+}
+
 export function refuseNewerFormat(what: string, found: number, known: number): void {
   if (found > known) {
     throw new CrawldexError(`${what} has format ${found}, and this crawldex reads up to ${known}: upgrade crawldex`);

@@ -32,6 +32,8 @@ export interface Generations {
   building?: string;
   /** Redis has lost the index, and `building` brings it back. */
   lost: boolean;
+  /** Changes whenever the synonyms or the pins have. */
+  curation?: string;
 }
 
 const create = script<number>(`
@@ -68,10 +70,10 @@ export class Catalog {
 
   /** Undefined if Redis has no such index. */
   async read(): Promise<Generations | undefined> {
-    const { format, serving, building, lost } = await this.#redis.hgetall(`${this.#prefix}catalog`);
+    const { format, serving, building, lost, curation } = await this.#redis.hgetall(`${this.#prefix}catalog`);
     if (!serving) return undefined;
     refuseNewerFormat(`The index "${this.index}" in Redis`, Number(format), CATALOG_FORMAT);
-    return { serving, building, lost: lost === '1' };
+    return { serving, building, lost: lost === '1', curation };
   }
 
   async settingsOf(generation: string): Promise<IndexSettings> {
@@ -111,7 +113,7 @@ export class Catalog {
     return new IndexReader(await this.storeOf(generation), { cacheBytes: CHORE_CACHE_BYTES });
   }
 
-  /** Runs a long chore unless another process is at it. This only saves work: the chore must be safe to run twice. */
+  /** Runs a chore unless another process is at it. A process that stalls for 10 s loses the lock without knowing. */
   async withLock(name: string, chore: () => Promise<void>): Promise<void> {
     const key = `${this.#prefix}lock:${name}`;
     if (!(await this.#redis.set(key, '', 'PX', LOCK_MS, 'NX'))) return;
@@ -159,6 +161,11 @@ export class Catalog {
   /** Lets the generation that was built answer from now on. */
   async switchTo(generation: string): Promise<void> {
     await replace(this.#redis, this.#prefix, ['catalog', 'retired'], 'serving', generation, generation, Date.now());
+  }
+
+  /** Tells every search process to read the synonyms and pins again. */
+  async announceCuration(): Promise<void> {
+    await this.#redis.hset(`${this.#prefix}catalog`, 'curation', newObjectName());
   }
 
   retiredBefore(time: number): Promise<string[]> {

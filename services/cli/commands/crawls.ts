@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { UsageError } from '../../../shared/errors/errors.ts';
 import { describeNoBrowser, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
-import { wholeNumber } from '../flags.ts';
+import { listCommand, wholeNumber } from '../flags.ts';
 import { sameIndex, withCrawldex } from '../session.ts';
 import { print, printJson, say, table } from '../terminal.ts';
 
@@ -16,17 +16,10 @@ const ACTIONS = [
 
 export function defineCrawls(program: Command): void {
   const crawls = program.command('crawls').description('list, pause, resume, refresh, cancel or delete crawls');
-  const list = crawls.command('list', { isDefault: true }).description('the crawls, latest first');
+  const list = listCommand(crawls).description('the crawls, latest first');
   list
     .option('--limit <n>', 'how many', wholeNumber(1), 100)
     .option('--offset <n>', 'how many to pass over', wholeNumber(), 0)
-    // As the default command, it is given any mistyped one.
-    .allowExcessArguments()
-    .hook('preAction', ({ args: [word] }) => {
-      if (word === undefined) return;
-      const known = crawls.commands.map((command) => command.name()).join(', ');
-      throw new UsageError(`unknown command '${word}': "crawldex crawls" takes ${known}`);
-    })
     .action((listing: { limit: number; offset: number }) =>
       withCrawldex(list, async ({ crawldex, flags }) => {
         const found = await crawldex.crawls(listing);

@@ -158,6 +158,6 @@ function formatHit(hit: Hit, rank: number): string {
     ...(others.length > 0 ? [dim(`Also: ${others.join(' ')}`)] : []),
     ...table(parts).map(dim),
   ];
-  const head = `${rank}. ${styled('bold', printable(title || id))} ${styled('dim', `(${+score.toFixed(4)})`)}`;
+  const head = `${rank}. ${styled('bold', printable(title || id))} ${styled('dim', `(${hit.pinned ? 'pinned' : +score.toFixed(4)})`)}`;
   return `\n${[head, ...lines.map((line) => INDENT + line)].join('\n')}\n`;
 }

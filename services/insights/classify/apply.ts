@@ -1,5 +1,6 @@
 import type { Classifier, Prediction } from '../../../shared/classifier/model.ts';
 import { fieldText, type Row, textsToClassify } from '../../../shared/classifier/row-fields.ts';
+import { checkObject } from '../../../shared/errors/errors.ts';
 import type { RowNotes } from '../skipped-rows.ts';
 import { checkLabelCount, type RowOptions, RowReader, type RowSource } from './row-reader.ts';
 
@@ -27,8 +28,10 @@ export interface ClassifierTest extends RowNotes {
 export async function testClassifier(
   classifier: Classifier,
   source: RowSource,
-  { label: field = classifier.labelField, ...options }: RowOptions & { label?: string } = {},
+  { label: labelField, ...options }: RowOptions & { label?: string } = {},
 ): Promise<ClassifierTest> {
+  checkObject('The classifier', classifier);
+  const field = labelField ?? classifier.labelField;
   const reader = new RowReader(source, options, [field, ...fieldsRead(classifier)]);
   const given = new Map<string, Map<string, number>>();
   let rows = 0;
@@ -67,6 +70,7 @@ export async function* predictLabels(
   source: RowSource,
   options: RowOptions & { onLeftOut?: (skipped: RowNotes) => void } = {},
 ): AsyncIterable<{ id: string } & Prediction> {
+  checkObject('The classifier', classifier);
   const reader = new RowReader(source, options, ['id', ...fieldsRead(classifier)]);
   let rows = 0;
   for await (const row of reader.rows()) {

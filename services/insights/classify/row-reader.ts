@@ -1,5 +1,5 @@
 import { fieldText, type Row } from '../../../shared/classifier/row-fields.ts';
-import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
+import { CrawldexError, checkIterable, UsageError } from '../../../shared/errors/errors.ts';
 import { copyString } from '../../../shared/runtime/bytes.ts';
 import type { Warn } from '../../../shared/text-files/warnings.ts';
 import { SkippedRows } from '../skipped-rows.ts';
@@ -42,6 +42,7 @@ export class RowReader {
 
   /** `fields` are those that will be asked for. */
   constructor(source: RowSource, options: RowOptions, fields: string[]) {
+    if (typeof source !== 'string') checkIterable('Rows that are not in a file', source);
     this.#source = source;
     this.#options = options;
     this.#where = Object.entries(options.where ?? {});

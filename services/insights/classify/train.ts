@@ -2,7 +2,7 @@ import { setImmediate as pause } from 'node:timers/promises';
 import { createTokenCounter, createVectorizer, type TokenCounts } from '../../../shared/classifier/features.ts';
 import { writeModel } from '../../../shared/classifier/model-file.ts';
 import { fieldText } from '../../../shared/classifier/row-fields.ts';
-import { UsageError } from '../../../shared/errors/errors.ts';
+import { checkObject, UsageError } from '../../../shared/errors/errors.ts';
 import type { RowNotes } from '../skipped-rows.ts';
 import { crossValidate, makeFolds } from './cross-validate.ts';
 import { fit } from './fit.ts';
@@ -40,6 +40,7 @@ export interface Training extends RowNotes {
 }
 
 export async function trainClassifier(source: RowSource, options: TrainOptions): Promise<Training> {
+  checkObject('The options, with label and text,', options);
   const { label: labelField, text: textFields, lang = 'en' } = options;
   if (textFields.length === 0) throw new UsageError('Name at least one text field');
   if (textFields.includes(labelField))

@@ -1,4 +1,4 @@
-import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
+import { CrawldexError, checkString, UsageError } from '../../../shared/errors/errors.ts';
 import type { QueryLog } from '../../../shared/query-log/query-log.ts';
 import { RecentSearches } from '../../../shared/query-log/recent-searches.ts';
 import { nameOfPath, placeOfLine } from '../../../shared/text-files/problem.ts';
@@ -52,6 +52,7 @@ export async function reportQueryLog(
 
 /** Reports on a file in the SogouQ format, or on `-`. */
 export async function reportLogFile(path: string, options: LogReportOptions = {}): Promise<LogReport> {
+  checkString("The log's path", path);
   return summarize(await countLogFile(path, options), options.top);
 }
 

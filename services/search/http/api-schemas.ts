@@ -67,6 +67,7 @@ const hit = z.object({
   version,
   alternates: z.array(alternate).describe('In auto: other versions of the page, its source, and lists that repeat it'),
   missing: z.array(z.string()).optional().describe('The words of the query that the document lacks'),
+  pinned: z.literal(true).optional().describe('Set if the owner has put the document first for this query'),
   explanation: z.array(scorePart).optional(),
 });
 

@@ -1,10 +1,6 @@
+import type { SynonymRule } from '../../../shared/analysis/synonym-file.ts';
 import type { Analyzer, QueryWord } from '../../../shared/analysis/types.ts';
 import { either, type Pattern, phrasePattern, wordPattern } from './pattern.ts';
-
-interface Rule {
-  from: string[];
-  to: string[];
-}
 
 interface Mapping {
   words: QueryWord[];
@@ -13,12 +9,12 @@ interface Mapping {
 
 /** Applies synonym rules to a query's words, in any of their forms. The longest mapping that fits wins. */
 export class Synonyms {
-  readonly #rules: readonly Rule[];
+  readonly #rules: readonly SynonymRule[];
   readonly #analyzer: Analyzer;
   /** Mappings by the form and the stems of their first word. Stems depend on the index's languages. */
   #table: { langs: string; mappings: Map<string, Mapping[]> } | undefined;
 
-  constructor(rules: readonly Rule[], analyzer: Analyzer) {
+  constructor(rules: readonly SynonymRule[], analyzer: Analyzer) {
     this.#rules = rules;
     this.#analyzer = analyzer;
   }

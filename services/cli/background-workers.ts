@@ -4,7 +4,7 @@ import type { Config } from '../../shared/config/config.ts';
 import { CrawldexError, messageOf } from '../../shared/errors/errors.ts';
 import type { Log } from '../../shared/runtime/log.ts';
 
-export type BackgroundMessage = 'running' | [level: keyof Log, line: string];
+export type BackgroundMessage = 'running' | [level: 'info' | 'warn', line: string];
 
 export interface BackgroundWorkers {
   /** Rejects if the thread ends by itself. */

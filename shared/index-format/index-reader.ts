@@ -70,10 +70,10 @@ export class IndexReader implements SnapshotSource {
     return (await this.#find(id))?.fate;
   }
 
-  async document(id: string): Promise<Document | undefined> {
+  async document(id: string, { orCopy = false } = {}): Promise<Document | undefined> {
     return this.#withState(this.#freshState(), async () => {
       const found = await this.#find(id);
-      return found?.fate.state === 'live' ? found.read?.() : undefined;
+      return orCopy || found?.fate.state === 'live' ? found?.read?.() : undefined;
     });
   }
 

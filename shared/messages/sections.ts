@@ -18,6 +18,18 @@ export function outlineOf(sections: Section[]): Outline {
   };
 }
 
+/** The titles of a section and of those that hold it, outermost first. */
+export function titlesAbove(sections: readonly Section[], section: number): string[] {
+  const titles: string[] = [];
+  for (let at = section, below = Number.POSITIVE_INFINITY; at >= 0 && below > 1; at--) {
+    const { title, level } = sections[at];
+    if (title === '' || level >= below) continue;
+    titles.unshift(title);
+    below = level;
+  }
+  return titles;
+}
+
 /** Places each heading at the next line that starts with it, or else with the heading before it. */
 function placeHeadings(text: string, headings: string[]): Section[] {
   const lines = `\n${text}`;

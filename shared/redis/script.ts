@@ -6,7 +6,7 @@ type Script<Reply> = (
   redis: RedisClient,
   prefix: string,
   keys: string[],
-  ...args: (string | number)[]
+  ...args: (string | number | Buffer)[]
 ) => Promise<Reply>;
 
 const KEYS_BY_NAME = `local keys, nameStart = {}, table.remove(ARGV) + 1

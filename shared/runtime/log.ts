@@ -2,4 +2,6 @@
 export interface Log {
   info(line: string): void;
   warn(line: string): void;
+  /** For a line that the next one replaces. Without it, such lines go to `info`. */
+  progress?(line: string): void;
 }

@@ -24,8 +24,18 @@ export async function foldMatches(
 ): Promise<FoldedLists> {
   const sites = await Sites.of(query.view);
   if (sites.isEmpty) return NO_LISTS;
+  await dropBoilerplate(query, contentTargets(query.plan), matches, sites, analyzer);
+  return foldVariants(query, text, matches, sites);
+}
+
+/** The part of that which holds for any set of pages, whether they have the query's words or not. */
+export function foldVariants(
+  query: LoadedQuery,
+  text: string,
+  matches: DocSet,
+  sites: Sites,
+): FoldedLists | Promise<FoldedLists> {
   const targets = contentTargets(query.plan);
-  await dropBoilerplate(query, targets, matches, sites, analyzer);
   const variants = sites.variantsAmong(matches);
   if (variants.length === 0) return NO_LISTS;
   foldVersions(query, text, matches, variants, sites);

@@ -1,11 +1,12 @@
 import { splitLines } from '../../../shared/index-format/lines.ts';
 import type { Segment, TextLayout } from '../../../shared/index-format/reader-types.ts';
+import { titlesAbove } from '../../../shared/messages/sections.ts';
 import { valuesOf } from '../match/filter-values.ts';
 import type { Boilerplate } from '../sites/boilerplate.ts';
 import type { Hit, HitSection } from '../types.ts';
 import type { Excerpt, Excerpter } from './excerpt.ts';
 import { type Passage, rangeOf, startOf, TOP } from './passages.ts';
-import { linkTo, titleOfSection, titlesAbove } from './section-links.ts';
+import { linkTo, titleOfSection } from './section-links.ts';
 
 const MAX_SECTIONS = 3;
 /** A section is listed if its passage is worth this share of the best one. */

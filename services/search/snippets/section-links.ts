@@ -2,18 +2,6 @@ import type { Section } from '../../../shared/messages/document.ts';
 
 const PDF_PAGE = /^page=(\d+)$/;
 
-/** The titles of a section and of those that hold it, outermost first. */
-export function titlesAbove(sections: readonly Section[], section: number): string[] {
-  const titles: string[] = [];
-  for (let at = section, below = Number.POSITIVE_INFINITY; at >= 0 && below > 1; at--) {
-    const { title, level } = sections[at];
-    if (title === '' || level >= below) continue;
-    titles.unshift(title);
-    below = level;
-  }
-  return titles;
-}
-
 /** A page of a PDF has only an anchor. */
 export function titleOfSection({ title, anchor }: Section): string {
   return title || (anchor && PDF_PAGE.test(anchor) ? anchor.replace(PDF_PAGE, 'Page $1') : '');

@@ -104,7 +104,7 @@ export async function readOdf({ archive, mainPath, type }: Package): Promise<Con
   }
   const story = new Story();
   let slides = 0;
-  for (const element of elementsOf(await archive.readRequired(mainPath), ...STYLES, ...BLOCKS)) {
+  for (const element of elementsOf(await archive.read(mainPath), ...STYLES, ...BLOCKS)) {
     if (STYLES.includes(element.name)) keepStyle(element);
     else if (element.name !== 'page') writeBlock(element, story, styles);
     else (isHidden(element, styles) ? aside : story).add(slideOfPage(element, ++slides, styles));

@@ -49,7 +49,7 @@ export async function* readOdsRows({ archive, mainPath }: Package): AsyncGenerat
   let table: XmlElement | undefined;
   let sheet: SheetLabel = { name: '', isHidden: false };
   let index = 0;
-  for (const element of elementsOf(await archive.readRequired(mainPath), 'style', 'table-row', 'dde-links')) {
+  for (const element of elementsOf(await archive.read(mainPath), 'style', 'table-row', 'dde-links')) {
     if (childOf(element, 'table-properties')?.attributes.display === 'false') hidingStyles.add(element.attributes.name);
     if (element.name !== 'table-row') continue;
     if (ancestorOf(element, 'table') !== table) {

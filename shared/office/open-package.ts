@@ -1,6 +1,6 @@
 import { Archive } from './archive.ts';
 import type { OfficeType } from './formats.ts';
-import { NEEDS_PASSWORD, OfficeError } from './office-error.ts';
+import { DAMAGED, NEEDS_PASSWORD, OfficeError } from './office-error.ts';
 import { relationshipsOf } from './relationships.ts';
 import { elementsOf } from './xml.ts';
 
@@ -23,6 +23,7 @@ const MEDIA_TYPES: [PackageType, RegExp][] = [
   ['odp', /opendocument\.presentation/],
 ];
 const MAX_TYPE_LENGTH = 100;
+const ODF_CONTENT = 'content.xml';
 
 /** The media type that the file gives itself, and its main part. */
 async function describe(archive: Archive): Promise<{ mediaType?: string; mainPath: string }> {
@@ -39,9 +40,11 @@ async function describe(archive: Archive): Promise<{ mediaType?: string; mainPat
     // All that an entry can hold is the data for decrypting it.
     throw new OfficeError(NEEDS_PASSWORD);
   }
-  const root = entries.find(({ attributes }) => attributes['full-path'] === '/');
+  const entryOf = (path: string) => entries.find(({ attributes }) => attributes['full-path'] === path);
+  // A template may have only styles, so the content is missing only if it is listed.
+  if (entryOf(ODF_CONTENT) && !archive.has(ODF_CONTENT)) throw new OfficeError(DAMAGED);
   const stated = (await archive.read('mimetype'))?.toString('latin1', 0, MAX_TYPE_LENGTH).trim();
-  return { mediaType: stated || root?.attributes['media-type'], mainPath: 'content.xml' };
+  return { mediaType: stated || entryOf('/')?.attributes['media-type'], mainPath: ODF_CONTENT };
 }
 
 /** Tells the format by the content alone. */

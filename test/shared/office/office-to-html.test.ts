@@ -99,6 +99,18 @@ test('EPUB: only structure, text and links to the web are kept', async () => {
   expect((await mainOf(bookOf(chapter))).replace(/\n */, '')).toBe('<section><p>Café 1</p></section>');
 });
 
+function templateOf(kind: string, listed: string): Buffer {
+  return zipOf({
+    mimetype: `application/vnd.oasis.opendocument.${kind}-template`,
+    'META-INF/manifest.xml': `<manifest><file-entry full-path="${listed}"/></manifest>`,
+    'styles.xml': '<document-styles/>',
+  });
+}
+
+test.each(['text', 'spreadsheet', 'presentation'])('a %s template with only styles has no text', async (kind) => {
+  expect(await mainOf(templateOf(kind, 'styles.xml'))).toBe('');
+});
+
 function compoundOf(stream: string, content: Buffer): Buffer {
   const container = CFB.utils.cfb_new();
   CFB.utils.cfb_add(container, stream, content);
@@ -123,6 +135,7 @@ test.each([
   ['damaged office file', odfOf('text', '<text><p>cut')],
   ['damaged office file', odfOf('text', `${'<p>'.repeat(300)}${'</p>'.repeat(300)}`)],
   ['damaged office file', odfOf('text', `<p>${' '.repeat(1 << 20)}</p>`, 100)],
+  ['damaged office file', templateOf('text', 'content.xml')],
   ['office file unpacks to more than 256 MB', odfOf('text', '<p/>', 2 ** 30)],
 ])('refuses with "%s", case %#', async (cause, bytes) => {
   await expect(officeToHtml(bytes)).rejects.toMatchObject({ name: 'OfficeError', message: cause });

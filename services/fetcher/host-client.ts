@@ -13,7 +13,7 @@ import type { FetchedResponse, GetOptions, HttpClient } from './http/http-client
 import type { RobotsRules } from './robots/robots.ts';
 import type { Throttle } from './throttle.ts';
 
-type RequestOptions = Pick<GetOptions, 'maxBytes' | 'wants' | 'method' | 'body' | 'headers' | 'truncate' | 'claim'>;
+type RequestOptions = Omit<GetOptions, 'allowPrivate' | 'timeoutMs' | 'cookies'>;
 
 /** Which cookies a request has: the host's, none, or those that a browser has chosen for it. */
 type Session = 'own' | 'none' | { cookie: string | undefined };
@@ -57,7 +57,8 @@ export class HostClient {
     const jar = isOwn && session === 'own' ? this.#cookies : undefined;
     const cookies = typeof session === 'object' ? { headerFor: () => session.cookie ?? '' } : jar;
     const access = await this.#accessTo(url, task, options.method === 'POST');
-    const response = await this.#http.get(url, { ...options, ...access, cookies });
+    const signal = options.signal ? AbortSignal.any([this.#signal, options.signal]) : this.#signal;
+    const response = await this.#http.get(url, { ...options, ...access, cookies, signal });
     jar?.accept(url, cookiesToKeep(task, response));
     if (isOwn)
       this.#throttle.observe(response.status, response.responseMs, headerValue(response.headers, 'retry-after'));
@@ -85,13 +86,13 @@ export class HostClient {
     url: URL,
     task: FetchTask,
     sendsData: boolean,
-  ): Promise<Pick<GetOptions, 'allowPrivate' | 'timeoutMs' | 'signal'>> {
+  ): Promise<Pick<GetOptions, 'allowPrivate' | 'timeoutMs'>> {
     const isForeign = sendsData && rootOf(url.href, 'domain') !== rootOf(task.url.href, 'domain');
     if (isForeign && this.#http.hasLogin(url.host))
       throw new FetchError('connection', "it would use another site's login", false);
     const isAllowedAnywhere = task.pendingVisits.some(({ run }) => run.settings.allowPrivate);
     const allowPrivate = isAllowedAnywhere || (!isForeign && (await this.#isNamedBySeed(url.host)));
-    return { allowPrivate, timeoutMs: timeoutMsOf(task), signal: this.#signal };
+    return { allowPrivate, timeoutMs: timeoutMsOf(task) };
   }
 
   /** A seed may come to name the host while it is leased. */

@@ -177,7 +177,7 @@ export class HostSession {
   /** Keeps notices out of the index, and stored pages in it. */
   async #guard(task: FetchTask, outcome: Outcome): Promise<Outcome> {
     if (outcome.kind !== 'final') return outcome;
-    const isNotFound = outcome.response && (await this.#probe.isNotFound(task, outcome.response));
+    const isNotFound = await this.#probe.isNotFound(task, outcome);
     const detail = 'HTTP 200, with the page that the site gives for a URL that cannot exist';
     return holdLoss(this.#lease, task, isNotFound ? { ...finalOutcome('not-found', detail), removes: true } : outcome);
   }

@@ -88,6 +88,20 @@ describe.skipIf(!findChromium())('rendering', { timeout: 60_000 }, () => {
       'from a POST',
       `app.append('${TEXT} ', await (await fetch('/echo', { method: 'POST', body: 'windlass' })).text());`,
     ],
+    [
+      'from a request that is called off and made anew',
+      `app.textContent = '${TEXT}'; await fetch('/slow', { signal: AbortSignal.timeout(100) }).catch(() => {});
+        app.append(' ', await (await fetch('/slow')).json());`,
+    ],
+    [
+      'from the second query to a slow path',
+      `app.textContent = '${TEXT}'; const ask = (body) => fetch('/slow', { method: 'POST', body });
+        await ask('user'); app.append(' ', await (await ask('page')).json());`,
+    ],
+    [
+      'a while after its menu',
+      `app.innerHTML = '<nav>${TEXT}</nav>'; AbortSignal.timeout(700).onabort = () => app.append('windlass');`,
+    ],
     ['after a redirect', `app.append('${TEXT} ', await (await fetch('/moved')).json());`],
     ['from a worker', `new Worker('/worker.js').onmessage = ({ data }) => app.append('${TEXT} ', data);`],
     [

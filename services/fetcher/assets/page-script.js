@@ -8,6 +8,7 @@
   const MAX_TIMERS = 100_000;
   const LOADING = /^\s*(?:loading|please wait|загрузка|chargement|wird geladen|lädt|cargando|正在加载|加载中)[\s.…]*$/i;
   const UNSEEN = /^(?:script|style|noscript|template|link)$/;
+  const AROUND_CONTENT = /^(?:nav|header|footer|aside)$/;
 
   const { setTimeout: realSetTimeout, clearTimeout: realClearTimeout } = window;
   const moveTo = history.replaceState.bind(history, null, '');
@@ -50,23 +51,24 @@
   }
 
   function poll(isIdle) {
-    let [signature, length, isLoading] = [0, 0, false];
-    const visit = (node) => {
+    let [signature, length, hasContent, isLoading] = [0, 0, false, false];
+    const visit = (node, isAround) => {
       if (node.nodeType === Node.TEXT_NODE) {
         // Without digits, so that a clock or a counter does not keep the page from settling.
         const text = node.data.replace(/[\s\d]+/g, '');
         length += text.length;
+        hasContent ||= !isAround && text !== '';
         for (let at = 0; at < text.length; at++) signature = (Math.imul(signature, 31) + text.charCodeAt(at)) | 0;
         isLoading ||= LOADING.test(node.data) && node.parentElement?.checkVisibility();
       } else if (!UNSEEN.test(node.localName)) {
         if (node.localName === 'a') signature++;
         isLoading ||= node.ariaBusy === 'true';
-        for (const child of childrenOf(node)) visit(child);
+        for (const child of childrenOf(node)) visit(child, isAround || AROUND_CONTENT.test(node.localName));
       }
     };
-    if (document.body) visit(document.body);
+    if (document.body) visit(document.body, false);
     const isBusy = document.readyState === 'loading' || (isIdle && runTimers());
-    return { signature, isEmpty: length <= EMPTY_LENGTH || Boolean(isLoading), isBusy };
+    return { signature, isEmpty: length <= EMPTY_LENGTH || !hasContent || Boolean(isLoading), isBusy };
   }
 
   /** For a route such as `#/guide?id=install`, whose one parameter names a heading of this page: the URL without it. */

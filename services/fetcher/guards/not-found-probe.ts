@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { crc32 } from 'node:zlib';
-import { type FetchTask, freshSince } from '../../../shared/frontier/fetch-task.ts';
+import { type FetchTask, type FinalOutcome, freshSince } from '../../../shared/frontier/fetch-task.ts';
 import type { HostState } from '../../../shared/frontier/host-store.ts';
 import { mentionsError, mentionsNotFound } from '../../../shared/frontier/not-found.ts';
 import { readable } from '../../../shared/frontier/scope.ts';
@@ -85,13 +85,17 @@ export class NotFoundProbe {
     this.#probe = { run: freshSince(task), catchAll };
   }
 
-  async isNotFound(task: FetchTask, response: ResponseRecord): Promise<boolean> {
+  async isNotFound(task: FetchTask, { response, fate }: FinalOutcome): Promise<boolean> {
+    if (!response) return false;
     const { catchAll, run } = this.#probe;
-    if (run < freshSince(task)) this.#seed ??= { response, url: task.url };
+    // The probe is not rendered, so it is compared with the seed as that was sent.
+    if (run < freshSince(task)) this.#seed ??= { response: { ...response, rendered: undefined }, url: task.url };
     if (!catchAll || !isLinked(task) || HOME_PAGE.test(task.url.pathname + task.url.search)) return false;
     const ratio = response.body.length / catchAll.bytes;
     const page = ratio > 0.5 && ratio < 2 ? visibleTextOf(response, task.url) : undefined;
     if (page && isLike(catchAll, page, task.url)) {
+      // An app sends one shell for all addresses, and only its scripts know which of them exist.
+      if ((fate === 'shell' || response.rendered) && !mentionsNotFound(page.text)) return false;
       // If it names no error and the host has nothing else, it is the host's one page, under any address.
       if (!catchAll.mentionsError && !this.#probe.hasOtherPage)
         await sleep(WAIT_FOR_OTHER_PAGE_MS, this.#otherPageSeen.signal);

@@ -4,6 +4,7 @@ import type { WebSocket } from 'undici';
 import { hasMediaExtension } from '../../../shared/content-coding/media.ts';
 import { messageOf } from '../../../shared/errors/errors.ts';
 import type { FetchTask } from '../../../shared/frontier/fetch-task.ts';
+import { rootOf } from '../../../shared/frontier/scope.ts';
 import { keyOf, resolveLink, withoutRoute } from '../../../shared/frontier/url-key.ts';
 import { type HeaderList, headerValue } from '../../../shared/messages/raw-record.ts';
 import type { HostClient } from '../host-client.ts';
@@ -48,11 +49,14 @@ export class PageRequests {
   /** Why the first script or data that the page asked for was refused, and why the first failed in a way that may pass. */
   refusal: string | undefined;
   failure: string | undefined;
+  /** The first such failure of the page's own site. A page can do without most other sites, and without a long poll. */
+  ownFailure: string | undefined;
   readonly #task: FetchTask;
   readonly #client: HostClient;
   readonly #resources: Resources;
   readonly #ended = new AbortController();
   readonly #asked = new Set<string>();
+  readonly #unanswered = new Set<Resource>();
   readonly #waiting: (() => void)[] = [];
   readonly #response: FetchedResponse;
   #loads = 0;
@@ -98,6 +102,7 @@ export class PageRequests {
   }
 
   end(): void {
+    for (const { url } of this.#unanswered) this.failure ??= `${url.href}: no answer in time`;
     this.#ended.abort();
   }
 
@@ -121,25 +126,35 @@ export class PageRequests {
     const body =
       postDataEntries && Buffer.concat(postDataEntries.map(({ bytes = '' }) => Buffer.from(bytes, 'base64')));
     // A page that asks twice wants news.
-    const resource: Resource = { url, method, headers, body, isCode, wantsFresh: !isCode && this.#asked.has(url.href) };
+    const wantsFresh = !isCode && this.#asked.has(url.href);
+    const resource: Resource = { url, method, headers, body, isCode, wantsFresh, pageEnded: this.#ended.signal };
     this.#asked.add(url.href);
+    this.#unanswered.add(resource);
     if (this.#running < MAX_AT_ONCE) this.#running++;
     else await new Promise<void>((resolve) => this.#waiting.push(resolve));
     try {
       this.#countRequest();
       const response = await this.#resources.get(resource, this.#task, this.#client);
       this.#countBytes(response.body.length);
-      if (response.status >= 500 || response.status === 429) this.failure ??= `${url.href}: HTTP ${response.status}`;
+      if (response.status >= 500 || response.status === 429) this.#noteFailure(url, `HTTP ${response.status}`);
       return response;
     } catch (error) {
-      if (error instanceof FetchError && error.retryable) this.failure ??= `${url.href}: ${error.message}`;
+      if (this.#ended.signal.aborted) return undefined;
+      if (error instanceof FetchError && error.retryable) this.#noteFailure(url, error.message);
       else this.refusal ??= `${url.href}: ${messageOf(error)}`;
       return undefined;
     } finally {
+      this.#unanswered.delete(resource);
       const next = this.#waiting.shift();
       if (next) next();
       else this.#running--;
     }
+  }
+
+  #noteFailure(url: URL, cause: string): void {
+    const failure = `${url.href}: ${cause}`;
+    this.failure ??= failure;
+    if (rootOf(url.href, 'domain') === rootOf(this.url.href, 'domain')) this.ownFailure ??= failure;
   }
 
   #countRequest(): void {

@@ -12,7 +12,7 @@ import { NoBrowserError } from './find-browser.ts';
 import { isRoot } from './launch.ts';
 import { PageRequests } from './page-requests.ts';
 import { Resources } from './resources.ts';
-import { hasScript, type ScriptSigns, scriptSignsOf } from './script-signs.ts';
+import { hasOwnText, hasScript, type ScriptSigns, scriptSignsOf } from './script-signs.ts';
 import { SiteExperience } from './site-experience.ts';
 import type { Rendering } from './tab.ts';
 import type { TabPool } from './tab-pool.ts';
@@ -20,7 +20,7 @@ import type { TabPool } from './tab-pool.ts';
 const MAX_SITES = 200;
 const TURNED_OFF = 'Rendering is off. Crawl again with --render auto.';
 const AS_ROOT =
-  'A browser has no sandbox as root. Crawl as another user, or accept running without one with --render auto.';
+  'A browser has no sandbox as root. Crawl as another user, or give --render auto to do without the sandbox.';
 
 /** What became of a page's scripts. It is empty for a page that does not depend on them. */
 export interface RenderResult {
@@ -77,6 +77,8 @@ export class Renderer {
     } catch (error) {
       if (error instanceof NoBrowserError) return withoutBrowser(error.message);
       const isLate = error instanceof FetchError;
+      // Or else each page of the template would cost the whole time, though it has its text.
+      if (isLate && signs && !signs.isShell) this.#siteOf(task).note(signs.template, false);
       const problem = isLate
         ? `its scripts did not end in ${timeoutMsOf(task) / 1000} s`
         : messageOf(error).split('\n')[0];
@@ -99,24 +101,25 @@ export class Renderer {
     task: FetchTask,
     response: FetchedResponse,
     signs: ScriptSigns | undefined,
-    { failure, refusal }: PageRequests,
+    { ownFailure, failure, refusal }: PageRequests,
     { html, redirect }: Rendering,
   ): RenderResult {
     const site = this.#siteOf(task);
-    const isEmpty = signs?.isEmpty;
     const target = redirect && resolveLink(redirect, task.url)?.href;
     if (target)
       return { rendered: redirectPage(target, withoutRoute(target) === withoutRoute(task.url.href) ? '' : html) };
     const rendered = Buffer.from(html);
+    const hasText = hasOwnText(rendered);
+    const isEmpty = signs?.isEmpty || (signs?.isShell && !hasText);
     if (rendered.length > MAX_PAGE_BYTES) return { problem: `it grew to over ${MAX_PAGE_BYTES / 2 ** 20} MB`, isEmpty };
     const [before, after] = [response, { ...response, rendered }].map((page) =>
       visibleTextOf(page, task.url, MAX_PAGE_BYTES),
     );
     const { hasAdded, isNew } = before && after ? site.compare(before, after) : { hasAdded: true, isNew: true };
+    const problem = ownFailure ?? (hasText ? undefined : failure);
     // What the other pages have too is the app's frame, or its error message.
-    if (failure && !isNew && (isEmpty || task.record.page?.isRendered))
-      return { problem: failure, isTransient: true, isEmpty };
-    if (signs) site.note(signs.template, isNew || (signs.isEmpty && hasAdded));
+    if (problem && !isNew && (isEmpty || task.record.page?.isRendered)) return { problem, isTransient: true, isEmpty };
+    if (signs) site.note(signs.template, isNew || (signs.isShell && hasAdded));
     if (hasAdded || renderModeOf(task) === 'always') return { rendered };
     return { problem: isEmpty ? refusal : undefined };
   }

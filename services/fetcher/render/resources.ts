@@ -33,6 +33,8 @@ export interface Resource {
   /** A script or a style sheet, which is fetched once whatever its headers say. */
   isCode: boolean;
   wantsFresh: boolean;
+  /** Calls off a request for data. Other pages may be waiting for the same code. */
+  pageEnded: AbortSignal;
 }
 
 /** Fetches what pages ask for by the crawler's own rules, and what the pages of a host share only once a run. */
@@ -58,12 +60,14 @@ export class Resources {
   }
 
   async get(resource: Resource, task: FetchTask, client: HostClient): Promise<FetchedResponse> {
-    const { url, method, body, isCode, wantsFresh } = resource;
+    const { url, method, body, isCode, wantsFresh, pageEnded } = resource;
     await this.check(url, task, client);
     const given = Object.entries(resource.headers).map(([name, value]) => [name.toLowerCase(), value]);
     const { cookie, referer, ...headers } = Object.fromEntries(given.filter(([name]) => !OWN_HEADERS.test(name)));
     const options = { method, body, headers: { ...headers, ...(referer && { referer }) }, maxBytes: MAX_PAGE_BYTES };
-    const load = (): Promise<FetchedResponse> => client.get(url, task, { ...options, wants: 'resource' }, { cookie });
+    const signal = isCode ? undefined : pageEnded;
+    const load = (): Promise<FetchedResponse> =>
+      client.get(url, task, { ...options, wants: 'resource', signal }, { cookie });
     if (method !== 'GET' || wantsFresh) return load();
 
     const key = `${freshSince(task)} ${task.url.origin} ${url.href} ${JSON.stringify(headers)}`;

@@ -22,7 +22,10 @@ const ID = /\sid=["']?([^"'\s>]+)/i;
 const APP_NAMES = 'app|root|app-root|q-app|__next|__nuxt|___gatsby|svelte|swagger-ui|redoc|main|router-outlet';
 const MENU_NAMES =
   '(?:(?:main|site|side|top|left)[-_]?)?(?:nav|navbar|navigation|menu|sidebar)(?:[-_]?(?:placeholder|container|tree))?';
-const APP = new RegExp(`^(?:${APP_NAMES})$`);
+/** Attributes by which AngularJS and htmx mark an element that they fill. */
+const OUTLET_NAMES = 'ng-view|ui-view|hx-trigger=["\']?load';
+const OUTLET = new RegExp(`[\\s-](${OUTLET_NAMES})\\b`);
+const APP = new RegExp(`^(?:${APP_NAMES}|${OUTLET_NAMES})$`);
 const MENU = new RegExp(`^${MENU_NAMES}$`);
 /** Several times as quick as the search for placeholders, and enough to clear a page that has text. */
 const EMPTY_APP_OR_MENU = new RegExp(` id=["']?(?:${APP_NAMES}|${MENU_NAMES})["']?(?: [^<>]{0,300})?>\\s*</`);
@@ -46,26 +49,29 @@ export function hasScript(body: Buffer): boolean {
   return SCRIPT.test(body.toString('latin1', 0, MAX_BYTES));
 }
 
+/** Whether it has more than next to no text outside its links and menus. */
+export function hasOwnText(body: Buffer): boolean {
+  return textLengths(body.toString('latin1', 0, MAX_BYTES)).own > EMPTY_LENGTH;
+}
+
 /** Undefined for a page that shows no sign. A seed is given the benefit of the doubt, since all else hangs on its links. */
 export function scriptSignsOf(body: Buffer, url: URL, isSeed: boolean): ScriptSigns | undefined {
   if (!body.includes('<script') && !body.includes('<SCRIPT')) return undefined;
   const start = body.toString('latin1', 0, START_BYTES);
   // A tag that is cut off would count as text.
   const hasText = textLengths(start.slice(0, start.lastIndexOf('<'))).own >= SPARSE_LENGTH;
-  if (hasText && !isSeed && !EMPTY_APP_OR_MENU.test(start)) return undefined;
+  if (hasText && !isSeed && !EMPTY_APP_OR_MENU.test(start) && !OUTLET.test(start)) return undefined;
 
   const html = body.toString('latin1', 0, MAX_BYTES);
   if (!SCRIPT.test(html) || META_REFRESH.test(html)) return undefined;
   const { all, own } = textLengths(html);
   const isSparse = own < SPARSE_LENGTH;
-  const placeholders = Array.from(html.matchAll(PLACEHOLDER), ([, tag, attributes = '']) => {
-    return ID.exec(attributes)?.[1] ?? (/^main$|-/i.test(tag) ? tag : '');
-  }).filter(Boolean);
+  const placeholders = placeholdersOf(html);
   const isApp = placeholders.some((name) => APP.test(name));
   const isDeadEnd = isSeed && !LINK.test(html) && !html.includes(`="${url.origin}/`);
   const isEmpty = all <= EMPTY_LENGTH;
   const hasMenu = placeholders.some((name) => MENU.test(name));
-  const waits = isSparse && (placeholders.length > 0 || REDIRECT.test(html));
+  const waits = isSparse && (placeholdersOf(contentOf(html)).length > 0 || REDIRECT.test(html));
   const sources = Array.from(html.matchAll(SCRIPT_SOURCE), ([, source]) => source);
   // A page with no links and only other sites' scripts is a single page that counts its visitors.
   const hasOwnScript = sources.some((source) => URL.parse(source, url.href)?.host === url.host);
@@ -77,6 +83,18 @@ export function scriptSignsOf(body: Buffer, url: URL, isSeed: boolean): ScriptSi
     isShell: isEmpty || (isSparse && isApp) || (isDeadEnd && hasMenu),
     template: crc32(String(names).replace(/\d+/g, '')),
   };
+}
+
+function placeholdersOf(html: string): string[] {
+  return Array.from(html.matchAll(PLACEHOLDER), ([, tag, attributes = '']) => {
+    return (OUTLET.exec(attributes) ?? ID.exec(attributes))?.[1] ?? (/^main$|-/i.test(tag) ? tag : '');
+  }).filter(Boolean);
+}
+
+/** Where a page marks its content, an empty element elsewhere is for a search box, a dialog or the like. */
+function contentOf(html: string): string {
+  const [start, end] = [html.search(/<main[\s>]/), html.lastIndexOf('</main>')];
+  return start >= 0 && end > start ? html.slice(start, end + '</main>'.length) : html;
 }
 
 /** In bytes, without white space. `own` leaves out links and the parts around the content. Counting stops once there is plenty. */

@@ -5,12 +5,14 @@ import { sleep } from '../../../shared/runtime/retry.ts';
 
 const POLL_MS = 20;
 const QUIET_MS = 40;
-/** For a page that is still empty, or says that it is loading. */
+/** For a page that is still empty, has only its menus, or says that it is loading. */
 const EMPTY_QUIET_MS = 2000;
 /** A page with text is read after this, however busy it is. */
 const MAX_BUSY_MS = 10_000;
 /** A path that is asked for again so long after the text last changed is being polled. */
 const POLLING_AFTER_MS = 1000;
+/** So many repeats are not yet polling: an app calls a request off and makes it anew, or sends all queries to one path. */
+const MAX_REPEATS = 2;
 /** The browser never reports the end of a response whose body the page does not read. */
 const UNREAD_BODY_MS = 500;
 
@@ -30,6 +32,9 @@ export class Activity {
   activeAt = 0;
   readonly #pending = new Map<object, string>();
   readonly #seen = new Set<string>();
+  readonly #repeats = new Map<string, number>();
+  /** Paths that a page of this tab has polled, whose repeats no later page waits for. */
+  readonly #polled = new Set<string>();
   /** Paths whose answers an earlier page of this tab waited for in vain, such as a long poll's. */
   readonly #endless = new Set<string>();
 
@@ -47,14 +52,19 @@ export class Activity {
   clear(): void {
     this.#pending.clear();
     this.#seen.clear();
+    this.#repeats.clear();
     this.changedAt = this.activeAt = Date.now();
   }
 
   start(request: object, url: string, body = ''): void {
     const [path] = url.split('?', 1);
     const whole = `${url} ${body}`;
-    const isPoll = this.#seen.has(Date.now() - this.changedAt > POLLING_AFTER_MS ? path : whole);
+    const isRepeat = this.#seen.has(Date.now() - this.changedAt > POLLING_AFTER_MS ? path : whole);
     this.#seen.add(path).add(whole);
+    const repeats = (this.#repeats.get(path) ?? 0) + Number(isRepeat);
+    this.#repeats.set(path, repeats);
+    if (repeats > MAX_REPEATS) this.#polled.add(path);
+    const isPoll = isRepeat && this.#polled.has(path);
     if (!isPoll && !this.#endless.has(path)) this.#pending.set(request, path);
   }
 

@@ -9,6 +9,7 @@ import type { Seeded } from '../../shared/frontier/frontier.ts';
 import type { IndexReader } from '../../shared/index-format/index-reader.ts';
 import type { Document, DocumentInput, FlatDocumentInput } from '../../shared/messages/document.ts';
 import type { Fate } from '../../shared/messages/fate.ts';
+import type { MarkdownPage } from '../../shared/messages/markdown-page.ts';
 import type { ResponseRecord } from '../../shared/messages/raw-record.ts';
 import type * as reports from '../../shared/messages/reports.ts';
 import { namespaceOf } from '../../shared/pipeline/names.ts';
@@ -25,6 +26,7 @@ import type { PageLinks } from '../insights/index-links.ts';
 import type { Verification } from '../maintenance/verify.ts';
 import type * as search from '../search/types.ts';
 import type { LiveIndex, OpenIndex } from './live-index.ts';
+import type { MarkdownPages } from './markdown-pages.ts';
 import { checkHealth, openStores, type Stores } from './stores.ts';
 import type { Workers } from './workers.ts';
 
@@ -58,6 +60,7 @@ export class Crawldex {
   readonly stores: Stores;
   readonly #index: LiveIndex;
   #workers: Promise<Workers> | undefined;
+  #markdown: Promise<MarkdownPages> | undefined;
   #objectsChecked = false;
   #closing: Promise<void> | undefined;
 
@@ -141,6 +144,12 @@ export class Crawldex {
     return this.#index.use(({ reader }) => reader.document(id));
   }
 
+  /** A stored page as Markdown. A URL that redirects, or that has a copy, gives the page that stands for it. */
+  async read(urlOrId: string): Promise<MarkdownPage | undefined> {
+    checkString('The URL or id', urlOrId);
+    return (await this.#loadMarkdown()).read(await this.freshIndex(), urlOrId);
+  }
+
   async *documents(): AsyncIterable<Document> {
     yield* (await exporting()).liveDocuments(this.stores.catalog, await this.freshIndex());
   }
@@ -173,6 +182,13 @@ export class Crawldex {
   /** The chunks of a file with every live document. */
   async *export(options: ExportOptions = {}): AsyncIterable<string | Uint8Array> {
     yield* (await exporting()).exportIndex(this.stores, await this.freshIndex(), options);
+  }
+
+  /** Writes a Markdown file for every live document into a folder, with an llms.txt, and tells how many. */
+  async exportMarkdown(folder: string): Promise<number> {
+    checkString('The folder', folder);
+    const pages = (await this.#loadMarkdown()).all(await this.freshIndex());
+    return (await import('../files/export-markdown.ts')).exportMarkdown(pages, folder, this.config.index);
   }
 
   /** Ends when the documents are gone, and tells how many there were. */
@@ -317,6 +333,20 @@ export class Crawldex {
   /** @internal */
   async response(url: string): Promise<ResponseRecord | undefined> {
     return (await exporting()).storedResponse(this.stores, url);
+  }
+
+  /** @internal As `seedAndWait`, for a URL that the operator did not choose. */
+  async crawlUntrusted(url: string, { onProgress, signal, ...options }: RunOptions): Promise<reports.CrawlSummary> {
+    const began = performance.now();
+    const [{ seedUntrusted }, { resolveCrawlOptions }, { summarize }] = await Promise.all([
+      import('./untrusted-seed.ts'),
+      import('../../shared/config/crawl-options.ts'),
+      operations(),
+    ]);
+    await this.#prepareToWrite();
+    const seeded = await seedUntrusted(this.stores.frontier, url, resolveCrawlOptions(this.config.crawl, options));
+    await this.#finish([], { onProgress, signal }, seeded.runs);
+    return this.#withTotals(await summarize(this.stores, seeded), began);
   }
 
   /** @internal */
@@ -487,6 +517,12 @@ export class Crawldex {
     return this.#workers;
   }
 
+  #loadMarkdown(): Promise<MarkdownPages> {
+    if (this.#closing) throw new CrawldexError('This crawldex is closed');
+    this.#markdown ??= import('./markdown-pages.ts').then(({ MarkdownPages }) => new MarkdownPages(this.stores));
+    return this.#markdown;
+  }
+
   /** Finishes the jobs in hand, then lets go of the stores. */
   async #close(): Promise<void> {
     const workers = await this.#workers;
@@ -494,7 +530,7 @@ export class Crawldex {
       await workers?.drain();
       await this.stores.batches.queues.close();
     });
-    await Promise.all([workers?.stopThreads(), this.stores.close()]);
+    await Promise.all([workers?.stopThreads(), (await this.#markdown)?.close(), this.stores.close()]);
   }
 
   async #drain(drain: () => Promise<void>): Promise<void> {

@@ -11,6 +11,7 @@ export type { Pin, Synonym } from '../../shared/curation/curation.ts';
 export { CrawldexError, UsageError } from '../../shared/errors/errors.ts';
 export type { Document, DocumentInput } from '../../shared/messages/document.ts';
 export type { Fate } from '../../shared/messages/fate.ts';
+export type { MarkdownPage } from '../../shared/messages/markdown-page.ts';
 export type {
   CrawlInfo,
   CrawlSummary,

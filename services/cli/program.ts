@@ -9,6 +9,8 @@ import { defineExport, defineImport } from './commands/files.ts';
 import { defineGraph } from './commands/graph.ts';
 import { defineLogs } from './commands/logs.ts';
 import { defineDelete, defineReindex, defineRetry, defineVerify } from './commands/maintain.ts';
+import { defineMcp } from './commands/mcp.ts';
+import { defineRead } from './commands/read.ts';
 import { defineEval, defineSearch } from './commands/search.ts';
 import { defineServe } from './commands/serve.ts';
 import { defineFailures, defineStatus, defineWhy } from './commands/status.ts';
@@ -18,8 +20,8 @@ import { printable } from './terminal.ts';
 
 /** Each adds its command. A command's file imports what it runs only when it runs, so that --help is quick. */
 const COMMANDS: Record<string, ((program: Command) => void)[]> = {
-  'Crawl and serve:': [defineCrawl, defineServe, defineSeed, defineWorker, defineCrawls],
-  'Search:': [defineSearch, defineTerm, defineTerms, defineSynonyms, definePins, defineAnalyze, defineEval],
+  'Crawl and serve:': [defineCrawl, defineServe, defineMcp, defineSeed, defineWorker, defineCrawls],
+  'Search:': [defineSearch, defineRead, defineTerm, defineTerms, defineSynonyms, definePins, defineAnalyze, defineEval],
   'Files:': [defineImport, defineExport],
   'Insights:': [defineLogs, defineGraph, defineClassify],
   'Look after an index:': [

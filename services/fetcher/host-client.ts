@@ -91,7 +91,9 @@ export class HostClient {
     if (isForeign && this.#http.hasLogin(url.host))
       throw new FetchError('connection', "it would use another site's login", false);
     const isAllowedAnywhere = task.pendingVisits.some(({ run }) => run.settings.allowPrivate);
-    const allowPrivate = isAllowedAnywhere || (!isForeign && (await this.#isNamedBySeed(url.host)));
+    // The operator's seeds give no leave to an assistant's crawl. But all crawls of a host share its robots.txt.
+    const hasLeave = url.pathname === '/robots.txt' || !task.pendingVisits.every(({ run }) => run.settings.isUntrusted);
+    const allowPrivate = isAllowedAnywhere || (hasLeave && !isForeign && (await this.#isNamedBySeed(url.host)));
     return { allowPrivate, timeoutMs: timeoutMsOf(task) };
   }
 

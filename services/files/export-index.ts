@@ -53,6 +53,7 @@ export function exportIndex(
   if (format === 'jsonl') return exportJsonLines(documents);
   if (format === 'warc') return exportWarc(withResponses(stores, documents), { gzip });
   if (format === 'preanalyzed') return preAnalyzedLines(documents, new TextAnalyzer(index.settings.analysis), stored);
+  if (format === 'markdown') throw new UsageError('Markdown is a folder of files: exportMarkdown(folder) writes it');
   throw new UsageError(`"${format}" is not a format to export: use one of ${EXPORT_FORMATS.join(', ')}`);
 }
 

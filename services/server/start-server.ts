@@ -4,11 +4,14 @@ import { Registry } from 'prom-client';
 import { messageOf } from '../../shared/errors/errors.ts';
 import type { Status } from '../../shared/messages/reports.ts';
 import { QueryLog } from '../../shared/query-log/query-log.ts';
+import { needsRedis } from '../../shared/web/http-error.ts';
+import { scope } from '../../shared/web/web-app.ts';
 import { adminRoutes } from '../dashboard/admin-routes.ts';
 import { History, IDLE_SAMPLE_MS, SAMPLE_MS } from '../dashboard/history.ts';
 import { readSeeds } from '../files/read-seeds.ts';
 import { relatedPages, topPages } from '../insights/graph/link-insights.ts';
 import { reportQueryLog } from '../insights/logs/report.ts';
+import { mcpRoute } from '../mcp/mcp-route.ts';
 import { publicRoutes } from '../search/http/public-routes.ts';
 import { openAccess } from './access.ts';
 import { createApp, drain, listen } from './create-app.ts';
@@ -67,7 +70,7 @@ export async function startServerWith(
   app.register(fastifyStatic, { root: ASSET_FOLDERS, prefix: '/assets/', index: false, decorateReply: false });
   const ownMetrics = metricsFrom(Registry.merge([processMetrics(), queries.registry]));
   monitoringRoutes(app, index, { host, admin: access.admin, ownMetrics });
-  await publicRoutes(app, {
+  const guard = await publicRoutes(app, {
     index,
     related: (id, limit) => relatedPages(redis, namespace, id, limit),
     onSearch: queries.observe,
@@ -76,6 +79,11 @@ export async function startServerWith(
     secret: access.secret,
     cors: settings.cors ?? [],
     queriesPerMinute: settings.rateLimit ?? (isLoopback(host) ? 0 : PUBLIC_QUERIES_PER_MINUTE),
+  });
+  scope(app, (mcp) => {
+    guard(mcp);
+    mcp.addHook('preHandler', needsRedis(index));
+    mcpRoute(mcp, index, access);
   });
   adminRoutes(app, {
     operator: index,

@@ -37,7 +37,10 @@ export type CrawlOptions = z.infer<typeof crawlOptionsSchema>;
 
 /** Options with their defaults filled in and their keys in one order, so that equal settings are equal JSON. */
 export type CrawlSettings = CrawlOptions &
-  Required<Pick<CrawlOptions, 'scope' | 'include' | 'exclude' | 'concurrency' | 'timeout'>>;
+  Required<Pick<CrawlOptions, 'scope' | 'include' | 'exclude' | 'concurrency' | 'timeout'>> & {
+    /** An assistant chose the seed, so being named in it gives no host leave to be private. */
+    isUntrusted?: true;
+  };
 
 /** Later layers win. */
 export function resolveCrawlOptions(...layers: CrawlOptions[]): CrawlSettings {

@@ -90,7 +90,8 @@ export class Frontier {
     for await (const chunk of streamChunks(seeds, URLS_AT_ONCE)) {
       const { crawls, added } = await planner.plan(chunk);
       await stores.crawls.save({ runs: [...planner.runs.values()], crawls });
-      await stores.hosts.setSeedHosts(new Set(crawls.map(({ seed }) => hostOf(seed))), true);
+      if (!options.settings.isUntrusted)
+        await stores.hosts.setSeedHosts(new Set(crawls.map(({ seed }) => hostOf(seed))), true);
       await this.#enqueueSeeds(added, options.settings);
       seeded.count += crawls.length;
       seeded.crawls.push(...crawls.slice(0, MAX_CRAWLS_LISTED - seeded.crawls.length));

@@ -18,7 +18,7 @@ export async function deleteCrawl(stores: FrontierStores, crawl: Crawl): Promise
   let isSeedHost = false;
   for await (const { id, seed, landing, run: runId } of crawls.all()) {
     const run = id === crawl.id ? undefined : await crawls.run(runId);
-    isSeedHost ||= id !== crawl.id && hostOf(seed) === hostOf(crawl.seed);
+    isSeedHost ||= id !== crawl.id && !run?.settings.isUntrusted && hostOf(seed) === hostOf(crawl.seed);
     if (run && run.settings.maxPages === undefined)
       heirs.push({ id, run, root: rootOfSeed(seed, landing, run.settings.scope) });
   }

@@ -60,8 +60,12 @@ export class FrontierUpkeep {
     await crawls.restore();
     const runs = new Set<number>();
     for await (const chunk of streamChunks(crawls.all(), 1000)) {
-      await hosts.setSeedHosts(new Set(chunk.map(({ seed }) => hostOf(seed))), true);
-      for (const { run } of chunk) runs.add(run);
+      const named = new Set<string>();
+      for (const { seed, run } of chunk) {
+        runs.add(run);
+        if (!(await crawls.run(run))?.settings.isUntrusted) named.add(hostOf(seed));
+      }
+      await hosts.setSeedHosts(named, true);
     }
     for (const id of runs) {
       const run = await crawls.run(id);

@@ -15,6 +15,11 @@ export function newObjectName(): string {
   return `${nextVersion().toString(36).padStart(11, '0')}-${randomBytes(4).toString('hex')}`;
 }
 
+/** When an object got its name, as `nextVersion` counts. */
+export function versionOfName(name: string): number {
+  return Number.parseInt(name, 36);
+}
+
 /** The name in the key of one of our objects. Undefined for a file that a user or a file manager has put beside them. */
 export function objectNameOf(key: string, extension: string): string | undefined {
   return key.endsWith(extension)

@@ -38,13 +38,19 @@ export class TokenAuth {
 
   /** Runs before the body is read. */
   readonly hook: onRequestHookHandler = (request, _reply, done) => {
-    const bearer = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1];
+    const bearer = bearerOf(request);
     if (bearer !== undefined) this.#check(request, bearer);
     else if (!this.#hasSession(request)) {
       throw unauthorized(`This needs the ${this.role} token: send the header "Authorization: Bearer TOKEN"`);
     } else if (request.method !== 'GET' && request.method !== 'HEAD') refuseOtherSites(request);
     done();
   };
+
+  /** For a request that a hook has admitted: whether it brings this very token. */
+  hasToken(request: FastifyRequest): boolean {
+    const bearer = bearerOf(request);
+    return bearer !== undefined && timingSafeEqual(digestOf(bearer.trim()), this.#digest);
+  }
 
   signIn(reply: FastifyReply, token: string): void {
     refuseOtherSites(reply.request);
@@ -73,6 +79,10 @@ export class TokenAuth {
   }
 }
 
+export function bearerOf({ headers }: FastifyRequest): string | undefined {
+  return /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1];
+}
+
 function digestOf(text: string): Buffer {
   return createHash('sha256').update(text).digest();
 }
@@ -82,7 +92,7 @@ function unauthorized(message: string): HttpError {
 }
 
 /** SameSite lets other ports and subdomains through. Browsers send Sec-Fetch-Site only to HTTPS and loopback. */
-function refuseOtherSites({ headers, host }: FastifyRequest): void {
+export function refuseOtherSites({ headers, host }: FastifyRequest): void {
   const site = headers['sec-fetch-site'];
   if (site ? site === 'same-origin' : URL.parse(headers.origin ?? '')?.host === host) return;
   throw new HttpError(403, "This request does not come from the server's own pages; a program should send the token");

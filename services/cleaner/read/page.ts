@@ -21,6 +21,8 @@ export interface ParsedPage {
   /** Meta tags that hold a robots directive, in lower case. */
   robots: [name: string, content: string][];
   charset: string;
+  /** The HTML that it was read from, in UTF-8 and with a site rule's choices marked. Office files and Markdown have it too. */
+  markup?: { bytes: Buffer; isXml: boolean };
   /** It has nearly no text, and scripts that would fill it. */
   looksLikeShell: boolean;
 }

@@ -34,7 +34,7 @@ function toUtf8(body: Buffer, charset: string): Buffer {
 }
 
 /** Saved terminal output has colour codes, which would stick to its words. */
-function decodeText(body: Buffer, charset: string): string {
+export function decodeText(body: Buffer, charset: string): string {
   return decodeAs(body, charset).replace(COLOUR_CODE, '');
 }
 

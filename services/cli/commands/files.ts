@@ -6,10 +6,15 @@ import { DECIMAL_MARKS, IMPORT_FORMATS, type ImportOptions } from '../../files/i
 import { oneOf } from '../flags.ts';
 import { progressLine } from '../progress.ts';
 import { sayWarnings } from '../reports.ts';
-import { withCrawldex } from '../session.ts';
+import { type Session, withCrawldex } from '../session.ts';
 import { count, grouped, print, printJson, say, write } from '../terminal.ts';
 
 const MAX_PROBLEMS_SHOWN = 20;
+
+interface ExportFlags extends Omit<ExportOptions, 'format'> {
+  format?: ExportOptions['format'] | 'markdown';
+  out?: string;
+}
 
 export function defineImport(program: Command): void {
   const command = program
@@ -60,22 +65,33 @@ function mapping(text: string, earlier: Record<string, string[]> = {}): Record<s
 }
 
 export function defineExport(program: Command): void {
-  const command = program.command('export').description('write every document to standard output');
+  const command = program
+    .command('export')
+    .description('write every document to standard output, or to a folder as Markdown');
   command
-    .addOption(oneOf('--format <format>', 'default: jsonl', ['jsonl', 'warc', 'preanalyzed']))
+    .addOption(oneOf('--format <format>', 'default: jsonl', ['jsonl', 'warc', 'preanalyzed', 'markdown']))
+    .option('--out <dir>', 'for markdown: the folder to write')
     .option('--gzip', 'for warc: compress each record, as in a .warc.gz')
     .option('--stored', "for preanalyzed: with each field's text")
-    .action((options: ExportOptions) =>
-      withCrawldex(command, async ({ crawldex, flags }) => {
-        if (options.format === 'warc' && (process.stdout.isTTY || flags.json)) {
-          throw new UsageError(
-            'A WARC is binary: send it to a file, as in "crawldex export --format warc > pages.warc"',
-          );
-        }
-        const chunks = crawldex.export(options);
-        for await (const chunk of flags.json ? asJsonArray(chunks) : chunks) await write(chunk);
-      }),
-    );
+    .action(({ format, out, ...options }: ExportFlags) => {
+      if (format === 'markdown' && out) return withCrawldex(command, (session) => writeFolder(session, out));
+      if (format === 'markdown') throw new UsageError('Markdown is a folder of files: name it with --out');
+      if (out !== undefined) throw new UsageError('--out is for --format markdown: the others go to standard output');
+      return withCrawldex(command, (session) => writeStream(session, { format, ...options }));
+    });
+}
+
+async function writeFolder({ crawldex, flags }: Session, folder: string): Promise<void> {
+  const pages = await crawldex.exportMarkdown(folder);
+  await (flags.json ? printJson({ pages, folder }) : print(`Wrote ${count(pages, 'page')} and llms.txt to ${folder}.`));
+}
+
+async function writeStream({ crawldex, flags }: Session, options: ExportOptions): Promise<void> {
+  if (options.format === 'warc' && (process.stdout.isTTY || flags.json)) {
+    throw new UsageError('A WARC is binary: send it to a file, as in "crawldex export --format warc > pages.warc"');
+  }
+  const chunks = crawldex.export(options);
+  for await (const chunk of flags.json ? asJsonArray(chunks) : chunks) await write(chunk);
 }
 
 async function* asJsonArray(chunksOfLines: AsyncIterable<string | Uint8Array>): AsyncIterable<string> {

@@ -16,6 +16,7 @@ import { ResultCache } from './result-cache.ts';
 import type { Searchable, SearchSite } from './search-site.ts';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
+const NO_DOCUMENT = 'The index has no document with that id';
 
 export function apiRoutes(app: WebApp, site: SearchSite): void {
   const { index } = site;
@@ -47,10 +48,16 @@ export function apiRoutes(app: WebApp, site: SearchSite): void {
     suggestions: await index.suggest(query.q, query.limit, { timeoutMs: REQUEST_TIMEOUT_MS }),
   }));
 
+  const format = z.enum(['json', 'markdown']).default('json').describe('With markdown the answer is text/markdown');
   app.get(
     '/api/documents',
-    { preHandler, schema: schema('Get one document', documentRequest, documentAnswer) },
-    ({ query }) => documentOf(index, query.id),
+    { preHandler, schema: schema('Get one document', documentRequest.extend({ format }), documentAnswer) },
+    async ({ query }, reply) => {
+      if (query.format === 'json') return documentOf(index, query.id);
+      const { markdown } = found(await index.read(query.id), NO_DOCUMENT);
+      reply.type('text/markdown; charset=utf-8');
+      return markdown;
+    },
   );
 
   const relatedRequest = documentRequest.extend({ limit: z.int().min(1).max(10).default(10) });
@@ -62,7 +69,7 @@ export function apiRoutes(app: WebApp, site: SearchSite): void {
 }
 
 export async function documentOf(index: Searchable, id: string) {
-  return found(await index.document(id), 'The index has no document with that id');
+  return found(await index.document(id), NO_DOCUMENT);
 }
 
 function search(index: Searchable, request: z.infer<typeof searchRequest>): Promise<SearchResult> {

@@ -5,8 +5,8 @@ import { apiRoutes } from './api-routes.ts';
 import { pageRoutes } from './page-routes.ts';
 import type { SearchSite } from './search-site.ts';
 
-/** The search API and the search page. A guard that is not configured adds no hook. */
-export async function publicRoutes(app: WebApp, site: SearchSite): Promise<void> {
+/** The search API and the search page. A guard that is not configured adds no hook. Gives the guards, for further routes. */
+export async function publicRoutes(app: WebApp, site: SearchSite): Promise<(routes: WebApp) => void> {
   const limitRate = site.queriesPerMinute > 0 ? await rateLimiter(app, site.queriesPerMinute) : undefined;
   const guard = (routes: WebApp) => {
     if (limitRate) routes.addHook('onRequest', limitRate);
@@ -23,6 +23,7 @@ export async function publicRoutes(app: WebApp, site: SearchSite): Promise<void>
     guard(pages);
     pageRoutes(pages, site);
   });
+  return guard;
 }
 
 async function rateLimiter(app: WebApp, max: number) {

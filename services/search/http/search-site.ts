@@ -1,4 +1,5 @@
 import type { Document } from '../../../shared/messages/document.ts';
+import type { MarkdownPage } from '../../../shared/messages/markdown-page.ts';
 import type { QueryLog } from '../../../shared/query-log/query-log.ts';
 import type { TokenAuth } from '../../../shared/web/token-auth.ts';
 import type { SearchOptions, SearchResult } from '../types.ts';
@@ -8,6 +9,7 @@ export interface Searchable {
   search(query: string, options: SearchOptions): Promise<SearchResult>;
   suggest(text: string, limit: number, options: Pick<SearchOptions, 'timeoutMs'>): Promise<string[]>;
   document(id: string): Promise<Document | undefined>;
+  read(urlOrId: string): Promise<MarkdownPage | undefined>;
   /** Changes with each commit. */
   snapshotId(): Promise<string>;
   health(): Promise<string | undefined>;

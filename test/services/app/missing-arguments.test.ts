@@ -18,7 +18,7 @@ test('a missing argument is a UsageError throughout the library', async () => {
   onTestFinished(() => crawldex.close().then(folder.remove));
   const methods = [
     ...'crawl seed seedAndWait search suggest term document add import delete why controlCrawl'.split(' '),
-    ...'addSynonym removeSynonym addPin removePin'.split(' '),
+    ...'addSynonym removeSynonym addPin removePin read exportMarkdown'.split(' '),
   ];
   const analyzer = new library.TextAnalyzer();
   const functions = Object.entries(library).filter(([name]) => /^[a-z]/.test(name));

@@ -73,6 +73,16 @@ export class LayoutBuilder implements TokenHandler {
     this.#isXml = reader.xml;
   }
 
+  /** The container that the next text goes into. */
+  protected get container(): Container {
+    return this.#elements.top.container;
+  }
+
+  /** Whether the next text becomes part of a block. */
+  protected get isInFlow(): boolean {
+    return (this.#elements.top.mode & (UNINDEXED | INERT | OUT_OF_FLOW)) === 0;
+  }
+
   finish(): Layout {
     this.#elements.closeAll();
     this.#endContainer(this.#containers[0], true);

@@ -95,6 +95,7 @@ export function readHtml(bytes: Buffer, isXml: boolean): ParsedPage {
     refreshesAtOnce: metadata.refreshesAtOnce,
     robots: metadata.robots,
     charset: 'utf-8',
+    markup: { bytes, isXml },
     looksLikeShell: metadata.hasScript && !metadata.refresh && text.length + otherText.length <= MAX_SHELL_LENGTH,
   };
 }

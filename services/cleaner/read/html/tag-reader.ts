@@ -38,6 +38,8 @@ export class TagReader {
   #handler!: TokenHandler;
   #tag = 0;
   #attribute = -1;
+  #attributesStart = 0;
+  #attributesEnd = 0;
   /** Where the tokenizer's input starts, and where it is to start next. */
   #base = 0;
   #next = 0;
@@ -49,6 +51,7 @@ export class TagReader {
       isInForeignContext: () => true,
       onopentagname: (start, end) => {
         this.#tag = tagAt(this.bytes, this.#base + start, this.#base + end);
+        this.#attributesStart = this.#base + end;
         this.present = 0;
       },
       onattribname: (start, end) => {
@@ -93,6 +96,11 @@ export class TagReader {
     return this.value(attribute)?.trim().toLowerCase() ?? '';
   }
 
+  /** All attributes of the current tag, as the page wrote them. */
+  writtenAttributes(): string {
+    return this.bytes.toString(undefined, this.#attributesStart, this.#attributesEnd);
+  }
+
   valueAt(start: number, end: number): string {
     const value = this.bytes.toString(undefined, start, end);
     return value.includes('&') ? decodeHTMLAttribute(value) : value;
@@ -127,6 +135,7 @@ export class TagReader {
   #open(selfClosing: boolean, start: number): void {
     const tag = this.#tag;
     this.selfClosing = selfClosing;
+    this.#attributesEnd = start - 1;
     this.#handler.open(tag);
     if (!(TRAITS[tag] & RAW) || (selfClosing && this.xml)) return;
     const endTag = tag === Tag.plaintext ? this.bytes.length : this.#findEndTag(tag, start);

@@ -21,7 +21,8 @@ test('the first matching rule chooses content, drops text but not links, and kee
 });
 
 test('a page where the selector finds nothing is read as usual', async () => {
-  expect(await htmlToPage(HTML, 'https://blog.example/', RULES)).toEqual(await htmlToPage(HTML, null, RULES));
+  const { markup: _, ...usual } = await htmlToPage(HTML, null, RULES);
+  expect(await htmlToPage(HTML, 'https://blog.example/', RULES)).toMatchObject(usual);
 });
 
 test('a page too deep for a tree is refused', async () => {

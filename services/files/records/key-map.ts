@@ -73,7 +73,7 @@ export class KeyMap {
     for (const [property, candidates] of this.#planFor(keys)) {
       const key = candidates.find((each) => {
         if (used.has(each)) return false;
-        if (each === property) return isDocument || !isBlank(record[each]);
+        if (isOwnKey(each, property)) return (isDocument && property !== 'id') || !isBlank(record[each]);
         if (isDocument && (isProperty(each) || property === 'id' || (property === 'text' && 'html' in record)))
           return false;
         return fits(property, record[each]) && !(property === 'text' && 'html' in mapped.properties);
@@ -81,7 +81,7 @@ export class KeyMap {
       if (key === undefined) continue;
       [mapped.properties[property], mapped.keys[property]] = [record[key], key];
       used.add(key);
-      if (key !== property && (isDocument || (property === 'id' && plainName(key) !== 'id'))) kept.add(key);
+      if (!isOwnKey(key, property) && (isDocument || (property === 'id' && plainName(key) !== 'id'))) kept.add(key);
     }
     for (const key of keys) {
       const isLeft = !used.has(key) || kept.has(key);
@@ -112,6 +112,10 @@ export class KeyMap {
     }
     return plan;
   }
+}
+
+function isOwnKey(key: string, property: Property): boolean {
+  return key === property || (property === 'id' && key === '_id');
 }
 
 export function isBlank(value: unknown): boolean {

@@ -42,6 +42,16 @@ test.each([
   expect(() => toDocumentInput(given)).toThrow(message);
 });
 
+test('"_id" is the id of a record in a file, and no field', async () => {
+  const lines = ['{"_id": "a", "title": "Tides", "text": ""}', '{"id": null, "_id": "b", "body": "Locks"}'];
+  const { documents, problems } = await importAll(fileWith(lines.join('\n'), 'corpus.jsonl'));
+  expect(problems).toEqual([]);
+  expect(documents).toEqual([
+    { id: 'a', title: 'Tides', text: '' },
+    { id: 'b', text: 'Locks' },
+  ]);
+});
+
 test('a bad JSON line is told with its place, and the rest goes in', async () => {
   const text = '{"id":1,"text":"a"}\r\n{"id":\r\n\r\n{"text":"b"}\r\n{"url":"c.html","text":"c","lang":"fr"}';
   const path = fileWith(gzipSync(text), 'docs.jsonl.gz');

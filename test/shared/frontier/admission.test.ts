@@ -49,7 +49,7 @@ test('a sighting that is told twice queues nothing the second time', () => {
         visit,
       ),
     );
-    expect(priorityOf(admit(record, visit))).toBeUndefined();
+    expect(priorityOf('http://a/', admit(record, visit))).toBeUndefined();
   };
   fc.assert(fc.property(histories, visits, holds), SEEDED);
 });

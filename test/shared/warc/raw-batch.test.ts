@@ -118,6 +118,6 @@ test.each([1, 100])('any damage or cut is refused with the offset of its record 
 
 test('a newer format is refused', async () => {
   const text = gunzipSync(await encodeRecord(page())).toString();
-  const newer = await compressMember(Buffer.from(text.replace('Crawldex-Format: 1', 'Crawldex-Format: 2')));
-  expect(() => recordsOf(newer)).toThrow(/has format 2.*upgrade crawldex/);
+  const newer = await compressMember(Buffer.from(text.replace('Crawldex-Format: 1', 'Crawldex-Format: 3')));
+  expect(() => recordsOf(newer)).toThrow(/has format 3.*upgrade crawldex/);
 });

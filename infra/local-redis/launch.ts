@@ -1,11 +1,11 @@
 import { spawn } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CrawldexError, messageOf } from '../../shared/errors/errors.ts';
+import { messageOf } from '../../shared/errors/errors.ts';
 import type { RedisAddress } from '../../shared/redis/address.ts';
-import { OLDEST_REDIS } from '../../shared/redis/info.ts';
 import { containerLaunch } from './container.ts';
-import { asFlags, dockerAnswers, findOnPath, lastLine } from './programs.ts';
+import { NoRedisError } from './install-command.ts';
+import { asFlags, dockerAnswers, lastLine } from './programs.ts';
 import type { RedisFolder } from './redis-folder.ts';
 import { findRedisProgram, type Launch, type RedisProgram } from './redis-program.ts';
 import { REDIS_SETTINGS } from './settings.ts';
@@ -14,14 +14,6 @@ const LOG = 'redis.log';
 // Loading is mostly page faults, and huge pages make it about three times faster. The second name is for the
 // allocator that Redis bundles.
 const HUGE_PAGES = { MALLOC_CONF: 'thp:always', JE_MALLOC_CONF: 'thp:always' };
-const INSTALL_COMMANDS = {
-  brew: 'brew install redis',
-  dnf: 'sudo dnf install valkey',
-  pacman: 'sudo pacman -S valkey',
-  apk: 'sudo apk add redis',
-  zypper: 'sudo zypper install redis',
-  'apt-get': 'sudo apt-get install redis-server',
-};
 
 export function socketAddress(folder: RedisFolder): { socket: string } {
   return { socket: join(folder.sockets, 'redis.sock') };
@@ -34,13 +26,13 @@ export async function planLaunch(
   keep?: RedisAddress,
 ): Promise<Launch> {
   if (keep && 'url' in keep) return containerLaunch(folder, announce, keep.url);
-  let problem = '';
+  let problem: string | undefined;
   const program = await findRedisProgram(announce).catch((error) => {
-    problem = ` (${messageOf(error)})`;
+    problem = messageOf(error);
   });
   if (program) return processLaunch(program, folder);
   if (await dockerAnswers()) return containerLaunch(folder, announce);
-  throw new CrawldexError(`Found no Redis ${OLDEST_REDIS} or later${problem}: ${howToInstall()}, or set REDIS_URL`);
+  throw new NoRedisError(problem);
 }
 
 function processLaunch(program: RedisProgram, folder: RedisFolder): Launch {
@@ -94,11 +86,4 @@ function reasonInLog(folder: RedisFolder, code: number | null): string {
 
 function howToRebuild(folder: RedisFolder): string {
   return `move ${folder.path} away and run "crawldex reindex"`;
-}
-
-function howToInstall(): string {
-  if (process.platform === 'win32') return 'start Docker Desktop';
-  const found = Object.entries(INSTALL_COMMANDS).find(([manager]) => findOnPath(manager));
-  const command = process.platform === 'darwin' ? INSTALL_COMMANDS.brew : found?.[1];
-  return command ? `run "${command}"` : 'install redis-server or valkey-server';
 }

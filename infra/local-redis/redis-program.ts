@@ -6,6 +6,9 @@ import { hasApt, libraryEnv, libraryFolders, unpackPackages } from './debian-pac
 import { findOnPath, run } from './programs.ts';
 import { cacheFolder } from './user-folders.ts';
 
+/** openSUSE installs it in a folder that only root has on the PATH. */
+const SERVER_NAMES = ['redis-server', 'valkey-server', '/usr/sbin/redis-server'];
+
 export interface RedisProgram {
   command: string;
   /** Variables that it needs beside the usual ones. */
@@ -20,7 +23,7 @@ export interface Launch extends RedisProgram {
 
 /** A Redis server from the PATH, the cache or the system's package source. Undefined where none of these has one. */
 export async function findRedisProgram(announce: (line: string) => void): Promise<RedisProgram | undefined> {
-  for (const command of ['redis-server', 'valkey-server'].map(findOnPath)) {
+  for (const command of SERVER_NAMES.map(findOnPath)) {
     if (command && (await isUsable({ command, env: {} }))) return { command, env: {} };
   }
   if (process.platform !== 'linux') return undefined;

@@ -243,6 +243,11 @@ export class Crawldex {
     return (await operations()).listFailures(this.stores, options?.fate, options?.limit ?? 100);
   }
 
+  /** The URLs behind the counts of `status` and `crawls`, by host and then by URL. */
+  async urls(listing: reports.UrlListing = {}): Promise<{ total: number; urls: reports.ListedUrl[] }> {
+    return (await operations()).listUrls(this.stores.frontier, listing);
+  }
+
   /** By id or seed URL. `resume` and `refresh` only queue work; `delete` ends when the crawl's pages are gone. */
   async controlCrawl(crawl: string, action: CrawlAction): Promise<void> {
     checkString("The crawl's id or seed URL", crawl);
@@ -380,6 +385,12 @@ export class Crawldex {
   /** @internal */
   async actOnCrawl(crawl: string, action: CrawlAction): Promise<void> {
     await (await operations()).actOnCrawl(this.stores.frontier, crawl, action);
+  }
+
+  /** @internal */
+  async editCrawl(crawl: string, options: CrawlOptions): Promise<void> {
+    await this.#prepareToWrite();
+    await (await operations()).editCrawl(this.stores.frontier, crawl, options);
   }
 
   /** @internal */

@@ -1,6 +1,7 @@
 // What `Crawldex` loads on first use, since a search needs none of it.
 export { queueDeletions } from '../crawls/delete-documents.ts';
-export { actOnCrawl, findCrawl, parseSeeds } from '../crawls/manage.ts';
+export { listUrls } from '../crawls/list-urls.ts';
+export { actOnCrawl, editCrawl, findCrawl, parseSeeds } from '../crawls/manage.ts';
 export { requeueFailures } from '../crawls/retry.ts';
 export { describeCrawl, listCrawls, listFailures, listHeldCrawls, listHosts, readStatus } from '../crawls/status.ts';
 export { summarize } from '../crawls/summary.ts';

@@ -33,6 +33,19 @@ export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+/** An argument's text, which `-` takes from standard input. */
+export async function argumentOrInput(argument: string): Promise<string> {
+  if (argument !== '-') return argument;
+  return (await (await import('../../shared/text-files/read-lines.ts')).readText('-')).trim();
+}
+
+/** The same for a URL or a word, of which the input must hold one line. */
+export async function argumentOrLine(argument: string, what: string): Promise<string> {
+  const text = await argumentOrInput(argument);
+  if (argument !== '-' || /^.+$/.test(text)) return text;
+  throw new UsageError(`Standard input must hold one ${what}, and it has ${text ? 'several lines' : 'none'}`);
+}
+
 export function oneOf(flags: string, description: string, choices: readonly string[]): Option {
   return new Option(flags, description).choices(choices);
 }

@@ -13,7 +13,7 @@ import { defineMcp } from './commands/mcp.ts';
 import { defineRead } from './commands/read.ts';
 import { defineEval, defineSearch } from './commands/search.ts';
 import { defineServe } from './commands/serve.ts';
-import { defineFailures, defineStatus, defineWhy } from './commands/status.ts';
+import { defineFailures, defineStatus, defineUrls, defineWhy } from './commands/status.ts';
 import { defineTerm, defineTerms } from './commands/terms.ts';
 import { defineWorker } from './commands/worker.ts';
 import { printable } from './terminal.ts';
@@ -27,6 +27,7 @@ const COMMANDS: Record<string, ((program: Command) => void)[]> = {
   'Look after an index:': [
     defineStatus,
     defineWhy,
+    defineUrls,
     defineFailures,
     defineRetry,
     defineDelete,

@@ -43,7 +43,7 @@ export async function runService<Server extends { close(): Promise<void> } | und
         ]);
       }
     },
-    { heedsSignal: true, log, userAgent: command.opts<CrawlFlags>().userAgent },
+    { heedsSignal: true, makesData: true, log, userAgent: command.opts<CrawlFlags>().userAgent },
   );
 }
 

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { CrawldexError } from '../../shared/errors/errors.ts';
 import type { Crawldex, OpenOptions } from '../app/crawldex.ts';
+import { requireDataFolder } from './data-folder.ts';
 import type { CommonFlags } from './flags.ts';
 import { progressLine } from './progress.ts';
 import { say } from './terminal.ts';
@@ -30,13 +31,21 @@ interface SessionOptions extends OpenOptions {
   heedsSignal?: boolean;
   /** False for the commands that must work on an index whose upgrade has failed. */
   upgrades?: boolean;
+  /** Set for a command that can begin an index. Any other refuses a data folder that is not there. */
+  makesData?: boolean;
 }
 
 /** Opens the index that the flags name, and closes it however `act` ends. */
 export async function withCrawldex(
   command: Command,
   act: (session: Session) => Promise<void>,
-  { heedsSignal = false, upgrades = true, log = { info: say, warn: say }, ...options }: SessionOptions = {},
+  {
+    heedsSignal = false,
+    upgrades = true,
+    makesData = false,
+    log = { info: say, warn: say },
+    ...options
+  }: SessionOptions = {},
 ): Promise<void> {
   const flags = command.optsWithGlobals<CommonFlags>();
   const signal = stopSignal();
@@ -45,7 +54,12 @@ export async function withCrawldex(
     import('../../shared/config/config.ts'),
   ]);
   const { data, index, config } = flags;
-  const crawldex = await Crawldex.openWith(await loadConfig({ data, index, config, ...options }), log);
+  const settings = await loadConfig({ data, index, config, ...options });
+  if (!makesData) requireDataFolder(settings);
+  const crawldex = await Crawldex.openWith(settings, log).catch(async (error) => {
+    await (await import('./install-redis.ts')).offerToInstallRedis(error, signal);
+    return Crawldex.openWith(settings, log);
+  });
   try {
     if (upgrades) await crawldex.upgrade({ signal, onProgress: progressLine(undefined, log) });
     signal.throwIfAborted();

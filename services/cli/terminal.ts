@@ -85,20 +85,21 @@ export function wrapped(text: string, bold: readonly [number, number][], indent:
     const cuts = [start, ...bold.flat().map((at) => Math.min(end, Math.max(start, at))), end];
     const pieces = cuts.slice(1).map((to, at) => plain.slice(cuts[at], to));
     lines.push(pieces.map((piece, at) => (at % 2 && piece ? styled('bold', piece) : piece)).join(''));
-    start = plain[end] === ' ' ? end + 1 : end;
+    for (start = end; plain[start] === ' '; ) start++;
   }
   return lines;
 }
 
 /** Chinese, Japanese and Korean take two columns, and a line may end after any of their characters. */
 const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{1f300}-\u{3ffff}]/u;
+const COMBINING = /[\p{Mn}\p{Me}\u200b-\u200d]/u;
 
 function lineEnd(text: string, start: number, width: number): number {
   let [at, columns, lastBreak] = [start, 0, start];
   for (const character of text.slice(start)) {
     const isWide = WIDE.test(character);
     if (character === ' ' || isWide) lastBreak = at;
-    columns += isWide ? 2 : 1;
+    if (!COMBINING.test(character)) columns += isWide ? 2 : 1;
     if (columns > width) return lastBreak > start ? lastBreak : at;
     at += character.length;
   }

@@ -1,7 +1,8 @@
+import { type CrawlOptions, resolveCrawlOptions } from '../../shared/config/crawl-options.ts';
 import { checkIterable, UsageError } from '../../shared/errors/errors.ts';
 import { crawlIdOf } from '../../shared/frontier/crawl-store.ts';
 import type { Frontier } from '../../shared/frontier/frontier.ts';
-import type { Crawl } from '../../shared/frontier/model.ts';
+import type { Crawl, Run } from '../../shared/frontier/model.ts';
 import { settingsToRepeat } from '../../shared/frontier/runs.ts';
 import { parseSeed } from '../../shared/frontier/seed-url.ts';
 
@@ -24,11 +25,27 @@ export async function findCrawl({ crawls }: Frontier, idOrSeed: string): Promise
   return (await crawls.get([id])).get(id);
 }
 
-/** It only queues work, and waits for none. */
-export async function actOnCrawl(frontier: Frontier, idOrSeed: string, action: CrawlAction): Promise<void> {
+export async function requireCrawl(frontier: Frontier, idOrSeed: string): Promise<{ crawl: Crawl; run: Run }> {
   const crawl = await findCrawl(frontier, idOrSeed);
   const run = crawl && (await frontier.crawls.run(crawl.run));
   if (!crawl || !run) throw new UsageError(`There is no crawl of ${idOrSeed}: "crawldex crawls" lists them`);
+  return { crawl, run };
+}
+
+/** Replaces all of a crawl's options, and queues what they change. A crawl that was halted goes on. */
+export async function editCrawl(frontier: Frontier, idOrSeed: string, options: CrawlOptions): Promise<void> {
+  const { crawl, run } = await requireCrawl(frontier, idOrSeed);
+  // An assistant's seed is still not one that the owner has named.
+  const settings = { ...resolveCrawlOptions(options), isUntrusted: run.settings.isUntrusted };
+  await frontier.seed([crawl.seed], {
+    settings,
+    schedule: settings.every === run.settings.every ? run.schedule : undefined,
+  });
+}
+
+/** It only queues work, and waits for none. */
+export async function actOnCrawl(frontier: Frontier, idOrSeed: string, action: CrawlAction): Promise<void> {
+  const { crawl, run } = await requireCrawl(frontier, idOrSeed);
   switch (action) {
     case 'pause':
       return frontier.halt(crawl, 'paused');

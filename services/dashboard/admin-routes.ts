@@ -8,6 +8,7 @@ import { reportRoutes } from './api/report-routes.ts';
 import type { Dashboard } from './dashboard.ts';
 import { addCrawlPage } from './pages/add-crawl.ts';
 import { crawlPages } from './pages/crawls.ts';
+import { editCrawlPage } from './pages/edit-crawl.ts';
 import { failurePages } from './pages/failures.ts';
 import { Frame } from './pages/frame.ts';
 import { hostsPage } from './pages/hosts.ts';
@@ -16,16 +17,21 @@ import { linkPages } from './pages/links.ts';
 import { overviewPage } from './pages/overview.ts';
 import { searchesPage } from './pages/searches.ts';
 import { termsPage } from './pages/terms.ts';
+import { tuningPage } from './pages/tuning.ts';
+import { urlsPage } from './pages/urls.ts';
 import { queueBoard } from './queue-board.ts';
 
 const PAGES = [
   overviewPage,
   addCrawlPage,
   crawlPages,
+  editCrawlPage,
+  urlsPage,
   hostsPage,
   failurePages,
   linkPages,
   searchesPage,
+  tuningPage,
   inspectPage,
   termsPage,
 ];

@@ -27,6 +27,13 @@ export interface TermReport {
   documents: { id: string; count: number; weight: number }[];
 }
 
+/** What the dashboard shows of a search. */
+export interface TrialSearch {
+  total: number;
+  corrected: string | null;
+  hits: { id: string; title: string; snippet: string; pinned?: true }[];
+}
+
 export interface LinkedPage {
   id: string;
   pagerank: number;
@@ -39,6 +46,7 @@ export interface Dashboard {
     health(): Promise<string | undefined>;
     queues(): Promise<Queue[]>;
     analyzer(): Promise<Analyzer>;
+    search(query: string, options: { limit: number; timeoutMs: number }): Promise<TrialSearch>;
     term(word: string, options: { limit: number }): Promise<TermReport>;
     terms(options: { top: number }): Promise<{ term: string; df: number; idf: number }[]>;
   };

@@ -8,8 +8,10 @@ import type {
   CrawlInfo,
   Failure,
   HostInfo,
+  ListedUrl,
   Listing,
   Status,
+  UrlListing,
   UrlStory,
 } from '../../shared/messages/reports.ts';
 
@@ -30,6 +32,10 @@ export interface Operator {
     crawl: string,
     action: 'pause' | 'resume' | 'refresh' | 'allow-removals' | 'cancel' | 'delete',
   ): Promise<void>;
+  /** Replaces all of its options, and queues what they change. */
+  editCrawl(crawl: string, options: CrawlOptions): Promise<void>;
+  /** It reads the hosts' records until it has enough, so ask only when someone looks. */
+  urls(listing: UrlListing): Promise<{ total: number; urls: ListedUrl[] }>;
   /** In order of name. */
   hosts(listing?: Listing): Promise<{ total: number; hosts: HostInfo[] }>;
   failures(options?: { fate?: Fate; limit?: number }): Promise<Failure[]>;

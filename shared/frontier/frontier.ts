@@ -54,7 +54,7 @@ export interface Seeded {
  */
 export class Frontier {
   /** For reports. Every write goes through the methods below. */
-  readonly urls: Pick<UrlStore, 'read' | 'find' | 'tally' | 'hosts' | 'failedKeys'>;
+  readonly urls: Pick<UrlStore, 'read' | 'find' | 'scan' | 'tally' | 'hosts' | 'allHosts' | 'failedKeys'>;
   readonly crawls: Pick<CrawlStore, 'get' | 'all' | 'count' | 'run' | 'isOpen' | 'checkLog'>;
   readonly hosts: Pick<HostStore, 'throttleOf'>;
   /** For `services/maintenance`. */

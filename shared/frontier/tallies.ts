@@ -22,7 +22,8 @@ export function tallyChanges(host: string, before: UrlRecord | undefined, after:
   return changes;
 }
 
-function countsOf(host: string, record: UrlRecord | undefined): Map<TallyName, Fate> {
+/** The tallies that count a URL, each with the fate that it counts it under. */
+export function countsOf(host: string, record: UrlRecord | undefined): Map<TallyName, Fate> {
   const counts = new Map<TallyName, Fate>();
   if (!record) return counts;
   const fate = fateOf(record);

@@ -1,4 +1,5 @@
-type FateKind = 'pending' | 'page' | 'skipped' | 'failed' | 'other';
+export const FATE_KINDS = ['pending', 'page', 'skipped', 'failed', 'other'] as const;
+export type FateKind = (typeof FATE_KINDS)[number];
 
 /** All that can become of a URL, with its kind and its meaning in words. */
 export const FATES = {

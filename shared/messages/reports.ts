@@ -1,7 +1,7 @@
 // What crawldex tells of its work, the same in the library, the CLI's JSON and the API.
 import type { CrawlOptions } from '../config/crawl-options.ts';
 import type { Warning } from '../text-files/warnings.ts';
-import type { Fate, Tally } from './fate.ts';
+import type { Fate, FateKind, Tally } from './fate.ts';
 
 export const QUEUE_NAMES = ['fetch', 'clean', 'tokenize', 'index'] as const;
 export type QueueName = (typeof QUEUE_NAMES)[number];
@@ -104,6 +104,25 @@ export interface Failure {
   linkedFrom: string | null;
 }
 
+/** Which URLs to list. With none of the four it is all that are known. */
+export interface UrlListing extends Listing {
+  /** A crawl's id or seed URL. */
+  crawl?: string;
+  /** A host's name, with its port unless that is the default. URLs that no crawl wants are left out. */
+  host?: string;
+  fate?: Fate[];
+  kind?: FateKind;
+}
+
+export interface ListedUrl {
+  url: string;
+  /** Where one crawl's URLs are listed, what became of it in that crawl. */
+  fate: Fate;
+  /** The fate in words, with its details. */
+  reason: string;
+  linkedFrom: string | null;
+}
+
 export interface BrokenLink {
   url: string;
   detail: string;
@@ -152,6 +171,19 @@ export function noBrowserOf(advice: string | undefined, urls: Tally): NoBrowser 
 
 export function describeNoBrowser({ pages, advice }: NoBrowser): string {
   return `${pages.toLocaleString('en')} ${pages === 1 ? 'page needs' : 'pages need'} a browser to run JavaScript. ${advice}`;
+}
+
+/** What keeps a crawl that has ended from being plainly finished: a few words, and then a sentence with what to do. */
+export function troubleOf(crawl: CrawlInfo): { label: string; advice: string; isLoss: boolean } | undefined {
+  const { state, pages, urls, removalsHeld, noBrowser } = crawl;
+  const trouble = (label: string, advice: string, isLoss = true) => ({ label, advice, isLoss });
+  if (state !== 'finished') return undefined;
+  if (removalsHeld) return trouble('Removals held', `${describeRemovalsHeld(removalsHeld).replace('the', 'The')}.`);
+  if (urls.login) return trouble('Login failed', 'The login does not work. Renew it under "hosts" in the config file.');
+  if (noBrowser) return trouble('No browser', describeNoBrowser(noBrowser), false);
+  if (pages === 0) return trouble('No pages', 'It found no page. The fates of its URLs say why.');
+  if (urls.shell !== pages) return undefined;
+  return trouble('Only empty pages', 'All of its pages need JavaScript, and none was whole when it was read.', false);
 }
 
 export interface CrawlSummary {

@@ -31,7 +31,7 @@ export function defineCrawl(program: Command): void {
         await report(summary, common);
         if (flags.every) say(`It is refreshed every ${flags.every} while "crawldex serve" or the workers run.`);
       },
-      { userAgent: flags.userAgent },
+      { makesData: true, userAgent: flags.userAgent },
     );
   });
 }
@@ -45,18 +45,22 @@ export function defineSeed(program: Command): void {
     .option('--wait', 'end when the pages are searchable')
     .action(async (urls: string[], flags: CrawlFlags & { wait?: boolean }) => {
       const seeds = await requiredSeeds(urls, flags);
-      await withCrawldex(command, async ({ crawldex, flags: common, signal }) => {
-        const idle = Object.values((await crawldex.status()).queues).some(({ workers }) => !workers);
-        if (idle) say(`Not every stage has a worker yet: "crawldex serve${sameIndex(common)}" runs them all.`);
-        const options = crawlOptionsOf(flags);
-        if (flags.wait)
-          return report(
-            await crawldex.seedAndWait(seeds, { ...options, signal, onProgress: progressLine('page') }),
-            common,
-          );
-        const seeded = await crawldex.seed(seeds, options);
-        await (common.json ? printJson(seeded) : print(`Queued ${count(seeded.count, 'crawl')}.`));
-      });
+      await withCrawldex(
+        command,
+        async ({ crawldex, flags: common, signal }) => {
+          const idle = Object.values((await crawldex.status()).queues).some(({ workers }) => !workers);
+          if (idle) say(`Not every stage has a worker yet: "crawldex serve${sameIndex(common)}" runs them all.`);
+          const options = crawlOptionsOf(flags);
+          if (flags.wait)
+            return report(
+              await crawldex.seedAndWait(seeds, { ...options, signal, onProgress: progressLine('page') }),
+              common,
+            );
+          const seeded = await crawldex.seed(seeds, options);
+          await (common.json ? printJson(seeded) : print(`Queued ${count(seeded.count, 'crawl')}.`));
+        },
+        { makesData: true },
+      );
     });
 }
 

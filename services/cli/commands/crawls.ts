@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { UsageError } from '../../../shared/errors/errors.ts';
-import { describeNoBrowser, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
+import { troubleOf } from '../../../shared/messages/reports.ts';
 import { listCommand, wholeNumber } from '../flags.ts';
 import { sameIndex, withCrawldex } from '../session.ts';
 import { print, printJson, say, table } from '../terminal.ts';
@@ -35,9 +35,9 @@ export function defineCrawls(program: Command): void {
           seed,
         ]);
         await print(...table([['id', 'state', 'pages', 'queued', 'failed', 'every', 'seed'], ...rows]));
-        for (const { seed, removalsHeld, noBrowser } of found.crawls) {
-          if (removalsHeld) say(`${seed}: ${describeRemovalsHeld(removalsHeld)}.`);
-          if (noBrowser) say(`${seed}: ${describeNoBrowser(noBrowser)}`);
+        for (const crawl of found.crawls) {
+          const trouble = troubleOf(crawl);
+          if (trouble) say(`${crawl.seed}: ${trouble.advice}`);
         }
       }),
     );

@@ -35,21 +35,25 @@ export function defineImport(program: Command): void {
       oneOf('--decimal <mark>', "of numbers such as 1.234 (default: by the table's other numbers)", DECIMAL_MARKS),
     )
     .action((paths: string[], options: ImportOptions) =>
-      withCrawldex(command, async ({ crawldex, flags, signal }) => {
-        const summary = await crawldex.import(paths, { ...options, signal, onProgress: progressLine('record') });
-        const { read, added, replaced, failed, problems, warnings, documents, seconds } = summary;
-        for (const { place, reason } of problems.slice(0, MAX_PROBLEMS_SHOWN)) say(`${place}: ${reason}`);
-        sayWarnings(warnings);
-        const undated = warnings.reduce((sum, warning) => sum + (warning.kind === 'date' ? warning.count : 0), 0);
-        const dates = undated ? ` ${count(undated, 'date')} could not be read.` : '';
-        const counts = `${grouped(added)} added, ${grouped(replaced)} replaced${failed ? `, ${grouped(failed)} left out` : ''}`;
-        if (flags.json) await printJson(summary);
-        else
-          await print(
-            `Read ${count(read, 'record')} in ${seconds.toFixed(1)} s: ${counts}.${dates} The index has ${count(documents, 'document')}.`,
-          );
-        if (failed && !added && !replaced) throw new CrawldexError('Nothing could be imported');
-      }),
+      withCrawldex(
+        command,
+        async ({ crawldex, flags, signal }) => {
+          const summary = await crawldex.import(paths, { ...options, signal, onProgress: progressLine('record') });
+          const { read, added, replaced, failed, problems, warnings, documents, seconds } = summary;
+          for (const { place, reason } of problems.slice(0, MAX_PROBLEMS_SHOWN)) say(`${place}: ${reason}`);
+          sayWarnings(warnings);
+          const undated = warnings.reduce((sum, warning) => sum + (warning.kind === 'date' ? warning.count : 0), 0);
+          const dates = undated ? ` ${count(undated, 'date')} could not be read.` : '';
+          const counts = `${grouped(added)} added, ${grouped(replaced)} replaced${failed ? `, ${grouped(failed)} left out` : ''}`;
+          if (flags.json) await printJson(summary);
+          else
+            await print(
+              `Read ${count(read, 'record')} in ${seconds.toFixed(1)} s: ${counts}.${dates} The index has ${count(documents, 'document')}.`,
+            );
+          if (failed && !added && !replaced) throw new CrawldexError('Nothing could be imported');
+        },
+        { makesData: true },
+      ),
     );
 }
 

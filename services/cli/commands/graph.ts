@@ -56,7 +56,7 @@ export function workOnGraphs(command: Command): Promise<void> {
       await stopped;
       await worker.close();
     },
-    { heedsSignal: true },
+    { heedsSignal: true, makesData: true },
   );
 }
 
@@ -95,7 +95,7 @@ function countCommon(
       });
       await emitRows({ name: 'pairs', columns: ['a', 'b', 'count'], batches }, flags);
     },
-    { heedsSignal: true },
+    { heedsSignal: true, makesData: file !== undefined },
   );
 }
 

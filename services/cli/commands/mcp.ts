@@ -19,7 +19,7 @@ export function defineMcp(program: Command): void {
         const crawling = allowCrawl ? { allowPrivate, startWorkers: () => crawldex.work() } : undefined;
         await (await import('../../mcp/stdio.ts')).serveOverStdio(crawldex, crawling, signal);
       },
-      { heedsSignal: true },
+      { heedsSignal: true, makesData: allowCrawl },
     );
   });
 }

@@ -8,7 +8,7 @@ import {
   type SearchResult,
   SORT_ORDERS,
 } from '../../search/types.ts';
-import { oneOf, repeated, wholeNumber } from '../flags.ts';
+import { argumentOrInput, oneOf, repeated, wholeNumber } from '../flags.ts';
 import { emitRows } from '../reports.ts';
 import { type Session, sameIndex, withCrawldex } from '../session.ts';
 import { count, grouped, print, printable, printJson, say, styled, table, wrapped, write } from '../terminal.ts';
@@ -100,7 +100,7 @@ async function runQueries({ crawldex, flags }: Session, path: string, options: S
 }
 
 async function search({ crawldex, flags }: Session, query: string, options: SearchOptions): Promise<void> {
-  const result = await crawldex.search(query === '-' ? await readQuery() : query, options);
+  const result = await crawldex.search(await argumentOrInput(query), options);
   if (!result.total && !(await crawldex.documentCount())) {
     const { index, data, redis } = crawldex.config;
     say(
@@ -113,10 +113,6 @@ async function search({ crawldex, flags }: Session, query: string, options: Sear
   for (const [name, counts] of Object.entries(result.facets ?? {})) {
     await print('', `${name}:`, ...table(counts.map(({ value, count: hits }) => ['', hits, value])));
   }
-}
-
-async function readQuery(): Promise<string> {
-  return (await (await import('../../../shared/text-files/read-lines.ts')).readText('-')).trim();
 }
 
 function filtersOf(pairs: string[]): Record<string, string[]> {
@@ -149,15 +145,17 @@ function formatHit(hit: Hit, rank: number): string {
     `idf ${part.idf.toFixed(4)}`,
   ]);
   const dim = (line: string): string => styled('dim', printable(line));
+  const dimLines = (text: string): string[] => wrapped(text, [], INDENT.length).map(dim);
   const others = alternates.slice(0, MAX_ALTERNATES).map(({ url }) => url);
   const lines = [
     ...(title || link ? [styled('link', printable(link ?? id))] : []),
-    ...(section.length > 0 ? [dim(section.join(' › '))] : []),
+    ...dimLines(section.join(' › ')),
     ...wrapped(snippet, highlights, INDENT.length),
-    ...(missing ? [dim(`Without: ${missing.join(', ')}`)] : []),
-    ...(others.length > 0 ? [dim(`Also: ${others.join(' ')}`)] : []),
+    ...(missing ? dimLines(`Without: ${missing.join(', ')}`) : []),
+    ...others.map((url) => dim(`Also: ${url}`)),
     ...table(parts).map(dim),
   ];
-  const head = `${rank}. ${styled('bold', printable(title || id))} ${styled('dim', `(${hit.pinned ? 'pinned' : +score.toFixed(4)})`)}`;
-  return `\n${[head, ...lines.map((line) => INDENT + line)].join('\n')}\n`;
+  const [number, name] = [`${rank}. `, title || id];
+  const head = wrapped(`${name} (${hit.pinned ? 'pinned' : +score.toFixed(4)})`, [[0, name.length]], number.length);
+  return `\n${number}${[...head, ...lines].join(`\n${INDENT}`)}\n`;
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { describeFate, type Fate } from '../../../shared/messages/fate.ts';
-import { QUEUE_NAMES, STAGE_OF_QUEUE, type Status } from '../../../shared/messages/reports.ts';
-import { wholeNumber } from '../flags.ts';
+import { describeFate, FATE_KINDS, type Fate } from '../../../shared/messages/fate.ts';
+import { QUEUE_NAMES, STAGE_OF_QUEUE, type Status, type UrlListing } from '../../../shared/messages/reports.ts';
+import { argumentOrLine, oneOf, repeated, wholeNumber } from '../flags.ts';
 import { withCrawldex } from '../session.ts';
 import { grouped, megabytes, print, printJson, say, table } from '../terminal.ts';
 
@@ -16,10 +16,13 @@ export function defineStatus(program: Command): void {
 }
 
 export function defineWhy(program: Command): void {
-  const command = program.command('why').description('what became of a URL, and what linked to it').argument('<url>');
+  const command = program
+    .command('why')
+    .description('what became of a URL, and what linked to it')
+    .argument('<url>', '- for standard input');
   command.action((url: string) =>
     withCrawldex(command, async ({ crawldex, flags }) => {
-      const story = await crawldex.why(url);
+      const story = await crawldex.why(await argumentOrLine(url, 'URL'));
       if (flags.json) return printJson(story);
       const rows = Object.entries({
         searchable: story.searchable ? 'yes' : 'no',
@@ -31,6 +34,27 @@ export function defineWhy(program: Command): void {
       await print(`${story.url}: ${story.reason}`, ...table(rows));
     }),
   );
+}
+
+export function defineUrls(program: Command): void {
+  const command = program.command('urls').description('the known URLs, with what became of each');
+  command
+    .option('--crawl <crawl>', 'only those of one crawl: its seed URL or id')
+    .option('--host <host>', 'only those of one host that some crawl wants')
+    .option('--fate <fate>', 'only one fate, such as out-of-scope or robots; repeatable', repeated)
+    .addOption(oneOf('--kind <kind>', 'only the fates of one kind', FATE_KINDS))
+    .option('--limit <n>', 'how many (default: 100)', wholeNumber(1, 10_000))
+    .option('--offset <n>', 'how many to pass over', wholeNumber())
+    .action((listing: UrlListing) =>
+      withCrawldex(command, async ({ crawldex, flags }) => {
+        const { total, urls } = await crawldex.urls(listing);
+        if (flags.json) return printJson({ total, urls });
+        await print(...table(urls.map(({ url, reason }) => [url, reason])));
+        if (total === 0) say('There is no such URL.');
+        else if (urls.length < total)
+          say(`These are ${grouped(urls.length)} of ${grouped(total)}: see --limit and --offset.`);
+      }),
+    );
 }
 
 export function defineFailures(program: Command): void {

@@ -1,17 +1,20 @@
 import type { Command } from 'commander';
 import { chunksOf } from '../../../shared/runtime/chunks.ts';
 import type { VocabularyOptions } from '../../search/types.ts';
-import { decimal, wholeNumber } from '../flags.ts';
+import { argumentOrLine, decimal, wholeNumber } from '../flags.ts';
 import { withCrawldex } from '../session.ts';
 import { print, printable, printJson, table, write } from '../terminal.ts';
 
 export function defineTerm(program: Command): void {
-  const command = program.command('term').description("a word's token, df, idf and documents").argument('<word>');
+  const command = program
+    .command('term')
+    .description("a word's token, df, idf and documents")
+    .argument('<word>', '- for standard input');
   command
     .option('--limit <n>', 'how many documents (default: all)', wholeNumber())
     .action((word: string, options: { limit?: number }) =>
       withCrawldex(command, async ({ crawldex, flags }) => {
-        const info = await crawldex.term(word, options);
+        const info = await crawldex.term(await argumentOrLine(word, 'word'), options);
         if (flags.json) return printJson(info);
         await print(
           ...table([

@@ -8,6 +8,11 @@ import type { Dashboard } from '../dashboard.ts';
 import { MAX_UPLOAD_BYTES as bodyLimit, CRAWL_ACTIONS, crawl, crawlPath, described, fate } from './schemas.ts';
 
 const newCrawls = crawlOptionsSchema.extend({ urls: z.array(z.string()).min(1).describe('A crawl starts from each') });
+const crawlChanges = z
+  .strictObject(
+    Object.fromEntries(Object.entries(crawlOptionsSchema.shape).map(([name, option]) => [name, option.nullable()])),
+  )
+  .describe('An option that is left out stays as it is, and null gives it its default');
 const startedCrawls = z.object({ count: z.int(), ids: z.array(z.string()).describe('Of the first 1,000') });
 
 const newDocuments = z.strictObject({
@@ -43,6 +48,22 @@ export function changeRoutes(app: WebApp, { operator }: Dashboard): void {
       const { id } = await crawlOf(operator, params.crawl);
       await operator.actOnCrawl(id, params.action);
       return crawlOf(operator, id);
+    },
+  );
+
+  const editSummary = "Change a crawl's options, and refresh it with them";
+  app.patch(
+    '/api/crawls/:crawl',
+    { schema: { ...described('Crawls', editSummary, crawl, 202), params: crawlPath, body: crawlChanges } },
+    async ({ params, body }, reply) => {
+      const { id, options } = await crawlOf(operator, params.crawl);
+      const changed = Object.entries({
+        ...crawlOptionsSchema.strip().parse(options),
+        allowRemovals: undefined,
+        ...body,
+      });
+      await operator.editCrawl(id, Object.fromEntries(changed.filter(([, value]) => value !== null)));
+      return reply.code(202).send(await crawlOf(operator, id));
     },
   );
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { urlListingSchema } from '../../../shared/messages/url-listing.ts';
 import { found } from '../../../shared/web/http-error.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
 import { crawlOf } from '../crawl-of.ts';
@@ -35,6 +36,12 @@ export function reportRoutes(app: WebApp, { operator, topPages, reportSearches }
     listing,
     z.object({ total: z.int(), hosts: z.array(schemas.host) }),
     (query) => operator.hosts(query),
+  );
+  report(
+    ['/api/urls', 'List known URLs with their fates'],
+    urlListingSchema,
+    z.object({ total: z.int(), urls: z.array(schemas.listedUrl) }),
+    (query) => operator.urls(query),
   );
   report(
     ['/api/failures', 'List what failed'],

@@ -1,15 +1,16 @@
 import { z } from 'zod';
 import { crawlOptionsSchema } from '../../../shared/config/crawl-options.ts';
-import { FATES, type Fate } from '../../../shared/messages/fate.ts';
 import {
   type BrokenLink,
   type CrawlInfo,
   type Failure,
   type HostInfo,
+  type ListedUrl,
   QUEUE_NAMES,
   type Status,
   type UrlStory,
 } from '../../../shared/messages/reports.ts';
+import { fateSchema } from '../../../shared/messages/url-listing.ts';
 import type { LinkedPage, SearchLogReport, TermReport } from '../dashboard.ts';
 
 export const MAX_UPLOAD_BYTES = 32_000_000;
@@ -20,7 +21,7 @@ export function described(tag: string, summary: string, answer: z.ZodType, statu
   return { tags: [tag], summary, security: [{ token: [] }], response: { [status]: answer } };
 }
 
-export const fate = z.enum(Object.keys(FATES) as Fate[]);
+export const fate = fateSchema;
 export const crawlPath = z.object({ crawl: z.string().describe("A crawl's id, or its seed URL") });
 export const limit = z.int().min(1).max(10_000).default(100);
 export const listing = z.object({ offset: z.int().min(0).default(0), limit });
@@ -84,6 +85,13 @@ export const failure = z.object({
   detail: z.string(),
   linkedFrom: z.string().nullable(),
 }) satisfies z.ZodType<Failure>;
+
+export const listedUrl = z.object({
+  url: z.string(),
+  fate,
+  reason: z.string(),
+  linkedFrom: z.string().nullable(),
+}) satisfies z.ZodType<ListedUrl>;
 
 export const brokenLink = z.object({
   url: z.string(),

@@ -73,14 +73,14 @@ export function columnChart(title: string, columns: { label: string; count: numb
   return plot(top, description, shapes, ticks, 'columns');
 }
 
-/** A bar behind each label shows its share of the largest count. */
-export function barList(rows: { label: Content; count: number }[], ifEmpty = 'None.'): Html {
+/** A bar behind each label shows its share of the largest count. With `href` the whole row is a link. */
+export function barList(rows: { label: Content; count: number; href?: string }[], ifEmpty = 'None.'): Html {
   if (rows.length === 0) return emptyState(ifEmpty);
   const top = Math.max(1, ...rows.map(({ count }) => count));
   const items = rows.map(
-    ({ label, count }) => html`<li>
+    ({ label, count, href }) => html`<li>
       <svg aria-hidden="true"><rect width="${((100 * count) / top).toFixed(1)}%" height="100%" rx="5"/></svg>
-      <span>${label}</span><b>${formatCount(count)}</b></li>`,
+      ${href ? html`<a href="${href}">${label}</a>` : html`<span>${label}</span>`}<b>${formatCount(count)}</b></li>`,
   );
   return html`<ol class="bars">${items}</ol>`;
 }

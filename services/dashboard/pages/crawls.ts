@@ -1,17 +1,20 @@
 import { z } from 'zod';
-import { type CrawlInfo, describeNoBrowser, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
-import { counted, formatCount, readableUrl } from '../../../shared/web/format.ts';
-import { externalLink, type Html, html, pathWith } from '../../../shared/web/html.ts';
+import type { Fate } from '../../../shared/messages/fate.ts';
+import { type CrawlInfo, troubleOf } from '../../../shared/messages/reports.ts';
+import { counted, readableUrl } from '../../../shared/web/format.ts';
+import { type Content, externalLink, type Html, html, pathWith } from '../../../shared/web/html.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
 import { CRAWL_ACTIONS, crawlPath } from '../api/schemas.ts';
 import { crawlOf } from '../crawl-of.ts';
 import type { Dashboard } from '../dashboard.ts';
-import { ADD_CRAWL, RENDER_LABELS, SCOPE_LABELS } from './add-crawl.ts';
+import { ADD_CRAWL } from './add-crawl.ts';
 import { barList } from './charts.ts';
+import { RENDER_LABELS, SCOPE_LABELS, TICK_LABELS } from './crawl-fields.ts';
 import type { Frame } from './frame.ts';
 import {
   capitalized,
   card,
+  crawlPathOf,
   facts,
   fateLabel,
   figures,
@@ -23,6 +26,7 @@ import {
   table,
   timeAgo,
 } from './parts.ts';
+import { countLink, urlsPath } from './urls.ts';
 
 const LIST = '/admin/crawls';
 const ACTIONS_OF_STATE = {
@@ -40,7 +44,11 @@ const FLASH_MESSAGES = {
   delete: 'Deleted the crawl.',
 };
 
-const pathOf = ({ id }: CrawlInfo) => `${LIST}/${encodeURIComponent(id)}`;
+const COUNTS: [title: string, count: (crawl: CrawlInfo) => Content][] = [
+  ['Pages', ({ id, pages }) => countLink(pages, { crawl: id, kind: 'page' })],
+  ['Queued', ({ id, queued }) => countLink(queued, { crawl: id, fate: ['queued', 'paused'] })],
+  ['Failed', ({ id, failed }) => countLink(failed, { crawl: id, kind: 'failed' })],
+];
 
 export function crawlPages(app: WebApp, { operator }: Dashboard, frame: Frame): void {
   app.get(LIST, { schema: { querystring: pagedQuery } }, async ({ query: { page }, url }, reply) => {
@@ -51,7 +59,7 @@ export function crawlPages(app: WebApp, { operator }: Dashboard, frame: Frame): 
 
   app.get(`${LIST}/:crawl`, { schema: { params: crawlPath } }, async ({ params }, reply) => {
     const crawl = await crawlOf(operator, params.crawl);
-    const tools = actions(crawl, pathOf(crawl));
+    const tools = actions(crawl, crawlPathOf(crawl));
     return frame.send(reply, { title: readableUrl(crawl.seed), tools, isLive: true, content: details(crawl) });
   });
 
@@ -60,8 +68,8 @@ export function crawlPages(app: WebApp, { operator }: Dashboard, frame: Frame): 
     const content = html`<div class="card stack">
       <p>This removes the crawl of <b>${readableUrl(crawl.seed)}</b>, and those of its ${counted(crawl.pages, 'page')}
         that no other crawl holds. Only a new crawl brings them back.</p>
-      <div class="row">${postButton(`${pathOf(crawl)}/delete`, 'Delete the crawl', 'bad')}
-        <a class="button" href="${pathOf(crawl)}">Keep it</a></div></div>`;
+      <div class="row">${postButton(`${crawlPathOf(crawl)}/delete`, 'Delete the crawl', 'bad')}
+        <a class="button" href="${crawlPathOf(crawl)}">Keep it</a></div></div>`;
     return frame.send(reply, { title: 'Delete this crawl?', content });
   });
 
@@ -85,11 +93,13 @@ export function crawlTable(crawls: CrawlInfo[], back: string): Html {
   return table(
     crawls,
     [
-      { title: 'Seed', kind: 'main', cell: (crawl) => html`<a href="${pathOf(crawl)}">${readableUrl(crawl.seed)}</a>` },
+      {
+        title: 'Seed',
+        kind: 'main',
+        cell: (crawl) => html`<a href="${crawlPathOf(crawl)}">${readableUrl(crawl.seed)}</a>`,
+      },
       { title: 'State', cell: state },
-      { title: 'Pages', kind: 'number', cell: ({ pages }) => pages },
-      { title: 'Queued', kind: 'number', cell: ({ queued }) => queued },
-      { title: 'Failed', kind: 'number', cell: ({ failed }) => failed },
+      ...COUNTS.map(([title, cell]) => ({ title, kind: 'number' as const, cell })),
       { title: 'Started', cell: ({ startedAt }) => timeAgo(startedAt) },
       { title: 'Actions', cell: (crawl) => actions(crawl, back) },
     ],
@@ -98,13 +108,8 @@ export function crawlTable(crawls: CrawlInfo[], back: string): Html {
 }
 
 function state(crawl: CrawlInfo): Html {
-  if (crawl.state === 'finished' && crawl.removalsHeld) return html`<span class="badge bad">Removals held</span>`;
-  if (crawl.state === 'finished' && crawl.urls.login) return html`<span class="badge bad">Login failed</span>`;
-  if (crawl.state === 'finished' && crawl.noBrowser)
-    return html`<span class="badge warn">No browser for ${counted(crawl.noBrowser.pages, 'page')}</span>`;
-  if (crawl.state === 'finished' && crawl.pages > 0 && crawl.urls.shell === crawl.pages)
-    return html`<span class="badge warn">Only empty pages</span>`;
-  if (crawl.state === 'finished' && crawl.pages === 0) return html`<span class="badge bad">No pages</span>`;
+  const trouble = troubleOf(crawl);
+  if (trouble) return html`<span class="badge ${trouble.isLoss ? 'bad' : 'warn'}">${trouble.label}</span>`;
   const tone = { running: 'good', paused: 'warn', cancelled: '', finished: '' }[crawl.state];
   const done = crawl.pages + crawl.failed;
   const bar =
@@ -114,14 +119,23 @@ function state(crawl: CrawlInfo): Html {
 
 function actions(crawl: CrawlInfo, back: string): Html {
   const buttons = ACTIONS_OF_STATE[crawl.state].map((action) =>
-    postButton(pathWith(`${pathOf(crawl)}/${action}`, { back }), capitalized(action)),
+    postButton(pathWith(`${crawlPathOf(crawl)}/${action}`, { back }), capitalized(action)),
   );
-  return html`<div class="row actions">${buttons}<a class="button" href="${pathOf(crawl)}/delete">Delete</a></div>`;
+  return html`<div class="row actions">${buttons}<a class="button" href="${crawlPathOf(crawl)}/edit">Edit</a><a class="button" href="${crawlPathOf(crawl)}/delete">Delete</a></div>`;
+}
+
+function troubleNotice(crawl: CrawlInfo): Content {
+  const trouble = troubleOf(crawl);
+  if (!trouble) return null;
+  const back = crawlPathOf(crawl);
+  const allow = postButton(pathWith(`${back}/allow-removals`, { back }), 'Refresh and allow the removals');
+  return html`<div class="notice stack ${trouble.isLoss ? 'bad' : 'warn'}"><p>${trouble.advice}</p>${crawl.removalsHeld && allow}</div>`;
 }
 
 function details(crawl: CrawlInfo): Html {
   const { scope = 'folder', include, exclude, maxPages, depth, concurrency, delay, timeout, every } = crawl.options;
   const globs = (list: string[] = []) => (list.length > 0 ? list.map((glob) => html`<code>${glob}</code> `) : null);
+  const ticks = Object.entries(TICK_LABELS).filter(([name]) => crawl.options[name as keyof typeof TICK_LABELS]);
   const settings = facts([
     ['State', state(crawl)],
     ['Seed', html`${inspectLink(crawl.seed)} (${externalLink(crawl.seed, 'open')})`],
@@ -136,21 +150,17 @@ function details(crawl: CrawlInfo): Html {
     ['Time-out', timeout && `${timeout} s`],
     ['Rendering', RENDER_LABELS[crawl.options.render ?? '']],
     ['Refresh', every ? `Every ${every}` : 'Only when asked'],
+    ['Also', ticks.length > 0 ? ticks.map(([, label]) => html`<p>${label}</p>`) : null],
     ['Id', html`<code>${crawl.id}</code>`],
   ]);
   const fates = Object.entries(crawl.urls)
-    .map(([fate, count]) => ({ label: fateLabel(fate), count }))
+    .map(([fate, count]) => ({
+      label: fateLabel(fate),
+      count,
+      href: urlsPath({ crawl: crawl.id, fate: [fate as Fate] }),
+    }))
     .filter(({ count }) => count > 0)
     .sort((a, b) => b.count - a.count);
-  const counts = figures([
-    ['Pages', formatCount(crawl.pages)],
-    ['Queued', formatCount(crawl.queued)],
-    ['Failed', formatCount(crawl.failed), crawl.failed > 0 && html`<a href="/admin/failures">See why</a>`],
-  ]);
-  const held =
-    crawl.removalsHeld &&
-    html`<div class="notice bad stack"><p>${capitalized(describeRemovalsHeld(crawl.removalsHeld))}.</p>
-      <div class="row">${postButton(pathWith(`${pathOf(crawl)}/allow-removals`, { back: pathOf(crawl) }), 'Refresh and allow the removals')}</div></div>`;
-  const noBrowser = crawl.noBrowser && html`<div class="notice warn">${describeNoBrowser(crawl.noBrowser)}</div>`;
-  return html`${held}${noBrowser}${counts}<div class="halves">${card('Settings', settings)}${card('What became of its URLs', barList(fates))}</div>`;
+  const counts = figures(COUNTS.map(([title, count]) => [title, count(crawl)]));
+  return html`${troubleNotice(crawl)}${counts}<div class="halves">${card('Settings', settings)}${card('What became of its URLs', barList(fates))}</div>`;
 }

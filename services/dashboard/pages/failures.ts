@@ -8,6 +8,7 @@ import { fate as fateSchema } from '../api/schemas.ts';
 import type { Dashboard } from '../dashboard.ts';
 import type { Frame } from './frame.ts';
 import { type Column, card, fateLabel, inspectLink, postButton, table } from './parts.ts';
+import { urlsPath } from './urls.ts';
 
 const PATH = '/admin/failures';
 const SHOWN = 200;
@@ -18,7 +19,11 @@ const CAUSE_COLUMNS: Column<[fate: string, count: number]>[] = [
     kind: 'main',
     cell: ([fate]) => html`<a href="${pathWith(PATH, { fate })}">${fateLabel(fate)}</a>`,
   },
-  { title: 'Count', kind: 'number', cell: ([, count]) => count },
+  {
+    title: 'Count',
+    kind: 'number',
+    cell: ([fate, count]) => html`<a href="${pathWith(PATH, { fate })}">${formatCount(count)}</a>`,
+  },
   {
     title: 'Actions',
     cell: ([fate]) => html`<div class="actions">${postButton(pathWith(PATH, { fate }), 'Retry')}</div>`,
@@ -49,10 +54,17 @@ export function failurePages(app: WebApp, { operator }: Dashboard, frame: Frame)
     causes.sort((a, b) => b[1] - a[1]);
 
     const title = `${fate ? fateLabel(fate) : 'All causes'}${failures.length === SHOWN ? `: the first ${formatCount(SHOWN)}` : ''}`;
+    const whole =
+      failures.length === SHOWN &&
+      html`<a href="${urlsPath({ kind: 'failed', fate: fate && [fate] })}">The whole list</a>`;
     const content = [
       card('By cause', table(causes, CAUSE_COLUMNS, 'Nothing has failed.')),
       failures.length > 0 &&
-        card(title, table(failures, FAILURE_COLUMNS), fate && html`<a href="${PATH}">All causes</a>`),
+        card(
+          title,
+          table(failures, FAILURE_COLUMNS),
+          html`<p class="row">${whole}${fate && html`<a href="${PATH}">All causes</a>`}</p>`,
+        ),
     ];
     const tools = causes.length > 0 && postButton(PATH, 'Retry all', 'primary');
     return frame.send(reply, { title: 'Failures', tools, isLive: true, content });

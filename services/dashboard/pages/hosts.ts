@@ -5,15 +5,16 @@ import type { WebApp } from '../../../shared/web/web-app.ts';
 import type { Dashboard } from '../dashboard.ts';
 import type { Frame } from './frame.ts';
 import { type Column, card, listingOf, listPager, pagedQuery, table, timeAgo } from './parts.ts';
+import { countLink } from './urls.ts';
 
 const PATH = '/admin/hosts';
 
 const COLUMNS: Column<HostInfo>[] = [
   { title: 'Host', kind: 'main', cell: ({ host }) => host },
   { title: 'State', cell: state },
-  { title: 'Pages', kind: 'number', cell: ({ pages }) => pages },
-  { title: 'Queued', kind: 'number', cell: ({ queued }) => queued },
-  { title: 'Failed', kind: 'number', cell: ({ failed }) => failed },
+  { title: 'Pages', kind: 'number', cell: ({ pages, host }) => countLink(pages, { host, kind: 'page' }) },
+  { title: 'Queued', kind: 'number', cell: ({ queued, host }) => countLink(queued, { host, fate: ['queued'] }) },
+  { title: 'Failed', kind: 'number', cell: ({ failed, host }) => countLink(failed, { host, kind: 'failed' }) },
   {
     title: 'Response',
     kind: 'number',

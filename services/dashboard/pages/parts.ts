@@ -12,8 +12,9 @@ export function listingOf(page: number) {
   return { offset: (page - 1) * ROWS_PER_PAGE, limit: ROWS_PER_PAGE };
 }
 
+/** The path may have a query of its own. */
 export function listPager(path: string, page: number, total: number): Content {
-  return pager(page, page * ROWS_PER_PAGE < total, (other) => pathWith(path, { page: other }));
+  return pager(page, page * ROWS_PER_PAGE < total, (other) => `${path}${path.includes('?') ? '&' : '?'}page=${other}`);
 }
 
 export function card(title: string, content: Content, tools?: Content): Html {
@@ -52,7 +53,7 @@ export function facts(pairs: [name: string, value: Content][]): Html {
   return html`<dl class="facts">${known.map(([name, value]) => html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>`;
 }
 
-export function figures(items: [name: string, value: string, note?: Content][]): Html {
+export function figures(items: [name: string, value: Content, note?: Content][]): Html {
   const boxes = items.map(
     ([name, value, note]) =>
       html`<div class="card"><dt>${name}</dt><dd><b>${value}</b> <span>${note}</span></dd></div>`,
@@ -62,6 +63,14 @@ export function figures(items: [name: string, value: string, note?: Content][]):
 
 export function inspectLink(id: string): Html {
   return html`<a href="${pathWith('/admin/inspect', { url: id })}">${readableUrl(id)}</a>`;
+}
+
+export function crawlPathOf({ id }: { id: string }): string {
+  return `/admin/crawls/${encodeURIComponent(id)}`;
+}
+
+export function tickBox(name: string, label: string, isTicked: boolean): Html {
+  return html`<label class="tick"><input type="checkbox" name="${name}" ${isTicked && 'checked'}> ${label}</label>`;
 }
 
 export function postButton(path: string, label: string, style = ''): Html {
@@ -75,10 +84,16 @@ export function tabs(label: string, links: [path: string, label: string, isChose
   return html`<nav class="tabs" aria-label="${label}">${items}</nav>`;
 }
 
-export function lookUpForm(label: string, name: string, value: string | undefined, placeholder: string): Html {
+export function lookUpForm(
+  label: string,
+  name: string,
+  value: string | undefined,
+  placeholder: string,
+  verb = 'Look up',
+): Html {
   return html`<form class="card look-up">
     <label>${label} <input name="${name}" value="${value}" placeholder="${placeholder}" required autocapitalize="off"></label>
-    <button class="primary">Look up</button>
+    <button class="primary">${verb}</button>
   </form>`;
 }
 

@@ -4,6 +4,7 @@ import { counted, formatAmount, formatCount } from '../../../shared/web/format.t
 import { type Content, type Html, html } from '../../../shared/web/html.ts';
 import { pageRate, type Sample, sampleOf } from '../history.ts';
 import { capitalized } from './parts.ts';
+import { countLink } from './urls.ts';
 
 const RATE_WINDOW_MS = 8000;
 /** A later stage that is this far behind holds the others up. Less is a batch on its way. */
@@ -41,11 +42,11 @@ function frontier({ urls }: Status): Html {
   const known = Object.values(urls).reduce((sum, count) => sum + count, 0);
   const queued = countKind(urls, 'pending');
   const rows: Row[] = [
-    ['Known', formatCount(known)],
-    ['Skipped', formatCount(countKind(urls, 'skipped'))],
-    ['Paused', formatCount(urls.paused ?? 0)],
+    ['Known', countLink(known, {})],
+    ['Skipped', countLink(countKind(urls, 'skipped'), { kind: 'skipped' })],
+    ['Paused', countLink(urls.paused ?? 0, { fate: ['paused'] })],
   ];
-  return box('Frontier', queued > 0 ? 'Busy' : 'Idle', [formatCount(queued), 'queued'], rows);
+  return box('Frontier', queued > 0 ? 'Busy' : 'Idle', [countLink(queued, { kind: 'pending' }), 'queued'], rows);
 }
 
 function stage(name: QueueName, status: Status, rate: number, isSlowest: boolean): Html {
@@ -70,7 +71,7 @@ const TONES = { Idle: '', Busy: 'good', Bottleneck: 'warn', 'No worker': 'bad' }
 type State = keyof typeof TONES;
 type Row = [name: string, value: Content];
 
-function box(title: string, state: State, [amount, unit]: [string, string], rows: Row[]): Html {
+function box(title: string, state: State, [amount, unit]: [Content, string], rows: Row[]): Html {
   return html`<li class="card" data-state="${state}">
     <div class="heading"><h2>${title}</h2><span class="badge ${TONES[state]}">${state}</span></div>
     <p class="amount"><b>${amount}</b> ${unit}</p>

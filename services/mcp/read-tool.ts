@@ -67,11 +67,14 @@ function findSection({ sections }: MarkdownPage, wanted: string): Section {
   throw new UsageError(`The page has no section "${wanted}".\n${listSections('It has', sections)}`.trim());
 }
 
-/** A section holds those below it. Terms that share one description run to the end of that. */
+/**
+ * A section holds those below it. One with an anchor also holds those that have none, such as a "Note", since search
+ * links them to it. Terms that share one description run to the end of that.
+ */
 function endOf({ markdown, sections }: MarkdownPage, section: Section): number {
   let { offset } = section;
   for (const other of sections) {
-    if (other.offset <= offset || other.level > section.level) continue;
+    if (other.offset <= offset || other.level > section.level || (section.anchor && !other.anchor)) continue;
     if (!/^ *- [^\n]*\n+$/.test(markdown.slice(offset, other.offset)) || other.level < section.level)
       return other.offset;
     offset = other.offset;

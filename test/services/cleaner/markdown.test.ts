@@ -128,7 +128,7 @@ describe('the main content', () => {
       const shown = decodeHTML((await marked.parse(markdown)).replace(/<[^>]*>/g, ''));
       expect(letters(shown), markdown).toBe(letters(text));
     });
-    await fc.assert(property, { seed: 17, numRuns: Number(process.env.RUNS ?? 500) });
+    await fc.assert(property, { seed: 17, numRuns: 1000 });
   });
 });
 

@@ -14,8 +14,8 @@ const LOG = Array.from({ length: 900 }, (_, day) => `Day ${day} was calm at sea.
 let site: Awaited<ReturnType<typeof crawler.serve>>;
 
 beforeAll(async () => {
-  const guide = `<h1>Guide</h1><p>Welcome.<h2 id=tides>Tides</h2><p>The lighthouse sells tables.<h3>Neaps</h3><p>Weak.
-    <h2 id=log>Log</h2><p>${LOG.join('<p>')}<h2>Calls</h2><dl><dt id=a>ahoy<dt id=b>hello<dd>A greeting<dt id=c>bye</dl>`;
+  const guide = `<h1>Guide</h1><p>Welcome.<h2 id=tides>Tides</h2><p>The lighthouse sells tables.<h2>Note</h2><p>Weak.
+    <h2 id=log>Log</h2><p>${LOG.join('<p>')}<h2 id=calls>Calls</h2><dl><dt id=a>ahoy<dt id=b>hello<dd>A greeting<dt id=c>bye</dl>`;
   site = await crawler.serve({ '/': page('Harbour', '/guide'), '/guide': html(guide, '<title>Guide</title>') });
   await site.crawl();
   await crawler.crawldex.add([{ id: 'note-1', text: 'The lighthouse is shut on Sundays.' }]);
@@ -67,7 +67,7 @@ describe.each([
     expect(found).toContain('The lighthouse sells tables.');
     expect(found).not.toContain('note-1');
     expect(await call('read_page', { url: link })).toBe(
-      `Page: Guide\nSource: ${link}\n\n## Tides\n\nThe lighthouse sells tables.\n\n### Neaps\n\nWeak.`,
+      `Page: Guide\nSource: ${link}\n\n## Tides\n\nThe lighthouse sells tables.\n\n## Note\n\nWeak.`,
     );
   });
 });

@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import { MAX_REDIRECTS } from '../../shared/frontier/discovery.ts';
 import type { FetchTask, FinalOutcome, Outcome } from '../../shared/frontier/fetch-task.ts';
 import { finalOutcome, isPageTask, isSitemapTask, renderModeOf } from '../../shared/frontier/fetch-task.ts';
+import { isLlmsTxt } from '../../shared/frontier/llms-txt.ts';
 import { describeResponse } from '../../shared/frontier/stored-page.ts';
 import { keyOf, resolveLink, withoutRoute } from '../../shared/frontier/url-key.ts';
 import { idOfUrl } from '../../shared/frontier/url-record.ts';
@@ -92,10 +93,11 @@ function mayHideChanges(task: FetchTask): boolean {
 
 /** Undefined if the body is to be read as a page. */
 async function outcomeOfSitemap(task: FetchTask, body: Buffer): Promise<FinalOutcome | undefined> {
-  const isSeedList = task.pendingVisits.some(({ visit }) => visit.role === 'seed') && looksLikeSitemap(body);
+  const isSeed = task.pendingVisits.some(({ visit }) => visit.role === 'seed');
+  const isSeedList = isSeed && (isLlmsTxt(task.url) || looksLikeSitemap(body));
   if (!isSeedList && !isSitemapTask(task)) return undefined;
   const { problem, ...listing } = await readSitemap(body, task.url);
-  const isAlsoPage = (isPageTask(task) && !isSeedList) || task.record.page;
+  const isAlsoPage = (isPageTask(task) && (!isSeedList || isLlmsTxt(task.url))) || task.record.page;
   if (problem && isAlsoPage) return undefined;
   return { ...finalOutcome(problem ? 'bad-sitemap' : 'sitemap', problem ?? undefined), listing };
 }

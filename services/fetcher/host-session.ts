@@ -2,6 +2,7 @@ import { messageOf, TransientError } from '../../shared/errors/errors.ts';
 import { type FetchTask, finalOutcome, type Outcome } from '../../shared/frontier/fetch-task.ts';
 import type { HostLease } from '../../shared/frontier/host-lease.ts';
 import { type HostState, LEASE_MS } from '../../shared/frontier/host-store.ts';
+import { orTwin } from '../../shared/frontier/llms-txt.ts';
 import { kindOf } from '../../shared/messages/fate.ts';
 import { type Batcher, QUIET_MS } from './batcher.ts';
 import { fetchUrl, needsRequest } from './fetch-url.ts';
@@ -179,7 +180,8 @@ export class HostSession {
     if (outcome.kind !== 'final') return outcome;
     const isNotFound = await this.#probe.isNotFound(task, outcome);
     const detail = 'HTTP 200, with the page that the site gives for a URL that cannot exist';
-    return holdLoss(this.#lease, task, isNotFound ? { ...finalOutcome('not-found', detail), removes: true } : outcome);
+    const checked = isNotFound ? { ...finalOutcome('not-found', detail), removes: true } : outcome;
+    return holdLoss(this.#lease, task, orTwin(task, checked));
   }
 
   #trackFailures(task: FetchTask, outcome: Outcome): Outcome {

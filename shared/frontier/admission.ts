@@ -24,6 +24,8 @@ export interface DiscoveredUrl {
   chain?: string[];
   /** It is an entry of a sitemap. */
   isListed?: boolean;
+  /** What to fetch if the URL turns out to be no page. */
+  twin?: string;
 }
 
 /** The visit that a link leads to, from the visit of the page that holds it. */
@@ -83,7 +85,7 @@ export function admission(discovered: DiscoveredUrl): UrlUpdate {
 function admit(
   key: string,
   record: UrlRecord | undefined,
-  { url, from, visit, settings, chain }: DiscoveredUrl,
+  { url, from, visit, settings, chain, twin }: DiscoveredUrl,
 ): UrlRecord {
   const known = preferCleanUrl(key, record ?? { visits: [], url: url === key ? undefined : url }, url);
   const isRedirectBack = isWanted(visit) && chain?.includes(key);
@@ -91,13 +93,14 @@ function admit(
   const alike = known.visits.filter((other) => isForSitemap(other) === isForSitemap(visit));
   // A redirect back to where it came from may have set the cookie that the first request lacked.
   const merged = isRedirectBack ? withVisit(alike, visit) : merge(alike, visit, settings);
-  if (merged === alike) return known;
+  if (merged === alike) return twin && twin !== known.twin ? { ...known, twin } : known;
   const isFirstWanted = isWanted(visit) && !alike.some(isWanted);
   return {
     ...known,
     visits: [...known.visits.filter((other) => isForSitemap(other) !== isForSitemap(visit)), ...merged],
     from: isFirstWanted && !(isForSitemap(visit) && known.from) ? (from ?? known.from) : (known.from ?? from),
     chain: chain ?? known.chain,
+    twin: twin ?? known.twin,
     checked: isRedirectBack ? 0 : known.checked,
   };
 }

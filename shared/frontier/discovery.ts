@@ -2,6 +2,7 @@
 
 import { type DiscoveredUrl, visitOfLink, visitOfRedirect, visitOfRefresh } from './admission.ts';
 import { type FetchResult, type FetchTask, type PendingVisit, redirectOf } from './fetch-task.ts';
+import { isLlmsTxt, pageOfTwin } from './llms-txt.ts';
 import type { Role, Visit } from './model.ts';
 import { isUnderRoot, rootOf } from './scope.ts';
 import { hostOf, keyOf, resolveLink } from './url-key.ts';
@@ -64,7 +65,7 @@ function sitemapsOfHost(
     .flatMap((pending) => {
       const robots = new URL('/robots.txt', url).href;
       const folders = triesFolder && pending.run.settings.scope === 'folder' ? ['/', './'] : ['/'];
-      const usual = folders.map((folder) => new URL(`${folder}sitemap.xml`, url).href);
+      const usual = resolveAll([...folders.map((folder) => `${folder}sitemap.xml`), '/llms.txt'], url.href);
       return [
         ...resolveAll(named, robots).map((href) => sitemapAt(href, robots, pending, 'sitemap', 0)),
         ...usual.map((href) => sitemapAt(href, undefined, pending, 'guess', 0)),
@@ -83,15 +84,18 @@ function* sitemapEntries(
   let inScope = 0;
   for (const written of pages) {
     const href = resolveLink(written, url)?.href;
+    const page = href && isLlmsTxt(url) ? pageOfTwin(href) : undefined;
     let isTaken = false;
     for (const { visit: source, run } of readers) {
       if (!href) break;
       // A feed seldom lies in the folder of its articles, and whoever gives it as a seed wants them.
       const isAside = isGiven(source) && hostOf(href) === url.host && !isUnderRoot(keyOf(href), source.root);
       const within = isAside ? { ...source, root: rootOf(href, run.settings.scope) } : source;
-      const visit = visitOfLink(href, within, isGiven(source) ? 0 : 1, run.settings);
+      const visitOf = (entry: string) => visitOfLink(entry, within, isGiven(source) ? 0 : 1, run.settings);
+      const entry = page && visitOf(page).state === 'queued' ? { url: page, twin: href } : { url: href };
+      const visit = visitOf(entry.url);
       isTaken ||= visit.state !== 'out-of-scope';
-      yield { url: href, from: url.href, visit, settings: run.settings, isListed: true };
+      yield { ...entry, from: url.href, visit, settings: run.settings, isListed: true };
     }
     if (isTaken) inScope++;
   }

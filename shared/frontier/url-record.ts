@@ -34,6 +34,8 @@ export interface UrlRecord {
   url?: string;
   /** What first led to it. */
   from?: string;
+  /** Its Markdown twin, if an llms.txt listed that in its place. */
+  twin?: string;
   /** The latest run that it was requested for. */
   checked?: number;
   /** How that request ended. */

@@ -65,7 +65,7 @@ describe.concurrent('with three fetcher processes', () => {
       '/robots.txt': robots('User-agent: *', `Crawl-delay: ${seconds}`),
     });
     await site.crawl({ delay, concurrency: 4 });
-    expect(site.requests).toHaveLength(13);
+    expect(site.requests).toHaveLength(14);
     expect(Math.min(...gapsOf(site.requests))).toBeGreaterThanOrEqual(150);
   });
 

@@ -14,7 +14,7 @@ const AUTO = { render: 'auto' } as const;
 
 const pathsOf = ({ requests }: Pick<Site, 'requests'>) =>
   [...new Set(requests.map(({ path }) => path))]
-    .filter((path) => !/robots|sitemap/.test(path) && !PROBE_PATH.test(path))
+    .filter((path) => !/robots|sitemap|llms/.test(path) && !PROBE_PATH.test(path))
     .sort();
 
 /** Every way in which a page can reach for `base`. It ends with text only after a while, so that each has had its turn. */

@@ -81,7 +81,14 @@ describe.concurrent('links', () => {
     const spellings = ['/a?utm_medium=x', '/a#end', '/b/../a', '/a;jsessionid=F00', '/a?PHPSESSID=1', '/%61', '/a?'];
     const site = await serve({ '/': page('home', ...spellings), '/a': page('heron') });
     await site.crawl();
-    expect(site.requests.map(({ path }) => path).sort()).toEqual(['/', '/a', PROBE, '/robots.txt', '/sitemap.xml']);
+    expect(site.requests.map(({ path }) => path).sort()).toEqual([
+      '/',
+      '/a',
+      PROBE,
+      '/llms.txt',
+      '/robots.txt',
+      '/sitemap.xml',
+    ]);
     expect(await site.fate('/a?utm_campaign=y#z')).toBe('indexed');
   });
 

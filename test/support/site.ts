@@ -41,7 +41,8 @@ export async function startSite(pages: Record<string, Page> = {}, address = '127
     response.on('close', () => {
       seen.endedAt = performance.now();
     });
-    const page = pages[path] ?? (/robots\.txt|sitemap/.test(path) ? undefined : pages['*']) ?? { status: 404 };
+    const page = pages[path] ??
+      (/robots\.txt|sitemap|llms\.txt/.test(path) ? undefined : pages['*']) ?? { status: 404 };
     const reply = typeof page === 'function' ? page(request, response, counts.get(path) ?? 0) : page;
     if (reply === undefined) return;
     const { status = 200, headers = HTML, body }: Reply = typeof reply === 'string' ? { body: reply } : reply;

@@ -3,7 +3,9 @@ import { charsetOfBom, charsetOfLabel, decodeAs, decoderFor } from '../../../sha
 import { detectUtf16 } from '../../../shared/charset/utf16.ts';
 import { decodeContent, isGzip } from '../../../shared/content-coding/decode-content.ts';
 import { CrawldexError } from '../../../shared/errors/errors.ts';
+import { isLlmsTxt } from '../../../shared/frontier/llms-txt.ts';
 import { MAX_URL_LENGTH } from '../../../shared/frontier/url-key.ts';
+import { llmsTxtReader } from './llms-txt.ts';
 import type { AddUrl, SitemapReader } from './xml-sitemap.ts';
 
 /** Twice what the protocol allows, since real sitemaps overstep it. */
@@ -11,6 +13,7 @@ export const MAX_SITEMAP_BYTES = 100 * 1024 * 1024;
 const MAX_SITEMAP_URLS = 1_000_000;
 /** Read between two turns of the event loop. */
 const STEP_BYTES = 128 * 1024;
+const MAX_LINE_LENGTH = 2 * MAX_URL_LENGTH;
 const PROBE_BYTES = 8192;
 
 const ROOT = /<(?:[\w.-]+:)?(?:urlset|sitemapindex|rss|feed|RDF)[\s/>]/i;
@@ -23,7 +26,7 @@ export interface Sitemap {
   problem: string | null;
 }
 
-/** The absolute URLs in a sitemap, a sitemap index, a list of URLs, or an RSS or Atom feed. */
+/** The absolute URLs in a sitemap, a sitemap index, a list of URLs, an llms.txt, or an RSS or Atom feed. */
 export async function readSitemap(body: Buffer, url: URL): Promise<Sitemap> {
   const found = { pages: new Set<string>(), sitemaps: new Set<string>() };
   const add: AddUrl = (kind, written, base) => {
@@ -53,8 +56,10 @@ async function readInSteps(bytes: Buffer, url: URL, add: AddUrl): Promise<void> 
   const start = startOf(bytes);
   const rootAt = start.search(ROOT);
   if (rootAt < 0 && /^\s*<(?!\?xml|!--)|<html/i.test(start)) throw new CrawldexError('it is a page, not a sitemap');
-  const isXml = rootAt >= 0 || start.trimStart().startsWith('<');
-  const reader = isXml ? (await import('./xml-sitemap.ts')).xmlReader(url, add) : listReader(add);
+  const isXml = !isLlmsTxt(url) && (rootAt >= 0 || start.trimStart().startsWith('<'));
+  const reader = isXml
+    ? (await import('./xml-sitemap.ts')).xmlReader(url, add)
+    : byLine(isLlmsTxt(url) ? llmsTxtReader(url, add) : listReader(add));
   const decoder = decoderFor(charsetOf(bytes));
   for (let at = 0; at < Math.min(bytes.length, MAX_SITEMAP_BYTES); at += STEP_BYTES) {
     if (at > 0) await nextTurn();
@@ -64,20 +69,29 @@ async function readInSteps(bytes: Buffer, url: URL, add: AddUrl): Promise<void> 
   reader.end();
 }
 
-function listReader(add: AddUrl): SitemapReader {
+/** Hands a reader whole lines, one at a time. */
+function byLine(reader: SitemapReader): SitemapReader {
   let rest = '';
-  let hasUrls = false;
   const write = (text: string): void => {
     const lines = (rest + text).split(/[\r\n]+/);
-    rest = (lines.pop() ?? '').slice(0, 2 * MAX_URL_LENGTH);
-    for (const line of lines) {
-      if (!/^\s*https?:\/\//i.test(line)) continue;
-      hasUrls = true;
-      add('pages', line.trim());
-    }
+    rest = lines.pop()?.slice(0, MAX_LINE_LENGTH) ?? '';
+    for (const line of lines) reader.write(line.slice(0, MAX_LINE_LENGTH));
   };
   const end = (): void => {
     write('\n');
+    reader.end();
+  };
+  return { write, end };
+}
+
+function listReader(add: AddUrl): SitemapReader {
+  let hasUrls = false;
+  const write = (line: string): void => {
+    if (!/^\s*https?:\/\//i.test(line)) return;
+    hasUrls = true;
+    add('pages', line.trim());
+  };
+  const end = (): void => {
     if (!hasUrls) throw new CrawldexError('it is neither XML nor a list of URLs');
   };
   return { write, end };

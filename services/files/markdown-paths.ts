@@ -35,7 +35,10 @@ export class MarkdownPaths {
 
 function namesOf(id: string, url: string | null): string[] {
   const address = URL.parse(url ?? '');
-  if (!address?.host) return [FOLDER_OF_IDS, ...id.split(/[/\\]/).filter((name, at) => name || at)];
+  if (!address?.host) {
+    const path = id.startsWith('file:///') ? unescapeUrl(id.slice('file:///'.length)) : id;
+    return [FOLDER_OF_IDS, ...path.split(/[/\\]/)];
+  }
   const names = address.pathname.split('/').slice(1);
   const last = (names.pop() || 'index.html') + address.search + address.hash;
   return [address.host.replace(':', '_'), ...[...names, last].map((name) => unescapeUrl(name))];

@@ -10,7 +10,7 @@ import { withMemberNames } from '../read/html/defined-names.ts';
 import { encodeQueryAsPage } from '../read/query-encoding.ts';
 import { decodeText, htmlToPage, type PageInput, type ParsedPage, readPage } from '../read/read-page.ts';
 import { markdownOfHtml } from './from-html.ts';
-import { markdownOfFields, markdownOfText } from './from-text.ts';
+import { markdownOfFields, markdownOfText, sectionsOfPdf } from './from-text.ts';
 import { mainHtmlOf } from './main-html.ts';
 import { placeSections, withoutMarks } from './section-marks.ts';
 
@@ -77,12 +77,15 @@ function addressOf(href: string, base: string | undefined): string | undefined {
   const url = URL.parse(href, base);
   if (!url) return !base && /^[^:&]+$/.test(href) ? href : undefined;
   [url.username, url.password] = ['', ''];
-  return FOLLOWED_SCHEME.test(url.protocol) ? url.href : undefined;
+  // An imported file may link to those beside it, but a site may not.
+  const isLocal = url.protocol === 'file:' && base?.startsWith('file:');
+  return isLocal || FOLLOWED_SCHEME.test(url.protocol) ? url.href : undefined;
 }
 
 function fromDocument(document: Document): Marked {
-  const { text, description, type, sections } = document;
-  const blocks = [text ? markdownOfText(document) : paragraphLine(escapeText(description))];
+  const { text, description, type } = document;
+  const sections = type === 'pdf' ? sectionsOfPdf(document) : document.sections;
+  const blocks = [text ? markdownOfText({ ...document, sections }) : paragraphLine(escapeText(description))];
   if (type !== 'pdf') blocks.push(markdownOfFields(document));
   return { body: blocks.filter(Boolean).join('\n\n'), sections };
 }

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { marked } from 'marked';
 import { describe, expect, test } from 'vitest';
 import convertPage from '../../../services/cleaner/markdown/convert-page.ts';
+import { sectionsOfPdf } from '../../../services/cleaner/markdown/from-text.ts';
 import { readPage } from '../../../services/cleaner/read/read-page.ts';
 import type { SiteRule } from '../../../shared/config/site-rules.ts';
 import { encodeRecord } from '../../../shared/warc/raw-batch.ts';
@@ -150,4 +151,14 @@ test('Markdown gets absolute links, and plain text a fence', async () => {
   expect((await convert(notes, { contentType: 'text/plain; charset=latin1' })).markdown).toBe(
     '# Café\n\n```\nCafé\n\n  *b*\n```\n',
   );
+});
+
+test("a PDF's headings are not taken from its table of contents", () => {
+  const text = 'Tides . . . 2\n1 Tides\nTides rise.\n1.1 Neaps';
+  const pdf = { text, headings: ['Tides', 'Missing', '1.1 Neaps'], anchors: [{ offset: 14, id: 'page=2' }] };
+  expect(sectionsOfPdf(pdf)).toMatchObject([
+    { offset: 14, title: '1 Tides', level: 2 },
+    { offset: 14, anchor: 'page=2' },
+    { offset: 34, title: '1.1 Neaps', level: 3 },
+  ]);
 });

@@ -100,7 +100,7 @@ test('each page gets a path of its own that every file system takes', () => {
     'https://a.org/x?q=a/b': 'a.org/x_q=a_b-HASH.md',
     'https://a.org/.git/..%5C/con/nul.txt': 'a.org/_git/_._/_con/_nul.txt-HASH.md',
     'https://llms.txt/a': 'llms.txt_/a.md',
-    'file:///etc/passwd': 'documents/file_/_/_/etc/passwd-HASH.md',
+    'file:///etc/passwd': 'documents/etc/passwd.md',
   };
   expect(Object.keys(expected).map(pathOf)).toEqual(Object.values(expected));
   const long = pathOf(`https://a.org/${`${'𠀀'.repeat(99)}/`.repeat(20)}${'𠀀'.repeat(99)}`);

@@ -1,4 +1,4 @@
-import { BitReader } from '../../shared/index-format/bits.ts';
+import { BitReader, viewOf } from '../../shared/index-format/bits.ts';
 import { ColumnWriter, forEachValue } from '../../shared/index-format/columns.ts';
 import {
   type DocumentTable,
@@ -8,10 +8,10 @@ import {
   originOf,
   setLang,
 } from '../../shared/index-format/document-table.ts';
+import { FIELD_COUNT } from '../../shared/index-format/fields.ts';
 import type { SegmentMeta, SegmentSizes } from '../../shared/index-format/manifest.ts';
-import { PostingCursor } from '../../shared/index-format/posting-cursor.ts';
+import { PostingBlock, Postings, type PostingsSource } from '../../shared/index-format/postings.ts';
 import { gapOrder, PostingsWriter } from '../../shared/index-format/postings-writer.ts';
-import { FIELD_COUNT } from '../../shared/index-format/reader-types.ts';
 import {
   type ByteRange,
   buildSegmentFile,
@@ -33,6 +33,9 @@ export interface MergeOutput {
 }
 
 const DROPPED = -1;
+
+const block = new PostingBlock();
+const counts = new Int32Array(FIELD_COUNT);
 
 /** One segment with the documents that are not dead. Stored documents stay where they are. */
 export function mergeSegments(input: MergeInput): MergeOutput {
@@ -81,15 +84,17 @@ class MergeSource {
   term: SegmentTerm | undefined;
   readonly #file: Uint8Array;
   readonly #terms: Iterator<SegmentTerm, undefined>;
-  readonly #postings: PostingCursor;
+  readonly #postings: DataView;
+  readonly #source: PostingsSource;
   readonly #positions: BitReader;
 
   constructor(meta: SegmentMeta, file: Uint8Array) {
     this.#file = file;
     this.head = readSegmentHead(file, meta);
     this.newDocs = new Int32Array(meta.size);
-    this.#postings = new PostingCursor(this.#bytes(this.head.parts.postings));
-    this.#positions = new BitReader(this.#bytes(this.head.parts.positions));
+    this.#postings = viewOf(this.#bytes(this.head.parts.postings));
+    this.#source = { lengths: this.head.table.lengths, positionsAt: 0 };
+    this.#positions = new BitReader(viewOf(this.#bytes(this.head.parts.positions)));
     this.#terms = this.#readTerms();
     this.term = this.#terms.next().value;
   }
@@ -111,22 +116,24 @@ class MergeSource {
 
   /** Adds the current term's postings to the list that `lists` is writing, and moves to the next term. */
   copyList(lists: PostingsWriter): void {
-    const postings = this.#postings;
     const positions = this.#positions;
-    const newDocs = this.newDocs;
-    const { counts } = postings;
-    const { postingsAt, length } = this.term as SegmentTerm;
-    const { lengths } = this.head.table;
-    postings.start(postingsAt, length);
-    for (let left = length; left > 0; left--) {
-      const doc = postings.next();
-      const from = positions.at;
-      for (let field = 0; field < FIELD_COUNT; field++) {
-        if (counts[field] > 0) positions.skipGolombs(counts[field], gapOrder(counts[field], lengths[field][doc]));
+    const { newDocs } = this;
+    const { lengths } = this.#source;
+    const term = this.term as SegmentTerm;
+    const postings = new Postings(this.#postings, term.postingsAt, term, this.#source);
+    for (let at = 0; at < postings.blockCount; at++) {
+      postings.readBlock(at, block);
+      for (let index = 0; index < block.length; index++) {
+        const doc = block.docs[index];
+        const from = positions.at;
+        for (let field = 0; field < FIELD_COUNT; field++) {
+          counts[field] = block.count(index, field);
+          if (counts[field] > 0) positions.skipGolombs(counts[field], gapOrder(counts[field], lengths[field][doc]));
+        }
+        if (newDocs[doc] === DROPPED) continue;
+        lists.positions.copy(positions, from, positions.at);
+        lists.add(newDocs[doc], counts);
       }
-      if (newDocs[doc] === DROPPED) continue;
-      lists.positions.copy(positions, from, positions.at);
-      lists.add(newDocs[doc], counts);
     }
     this.term = this.#terms.next().value;
   }
@@ -141,8 +148,8 @@ class MergeSource {
 
   *#readTerms(): Generator<SegmentTerm, undefined> {
     const directory = readTermDirectory(this.#bytes(this.head.parts.directory));
-    const blocks = this.#bytes(this.head.parts.terms);
-    for (const block of directory.firstForms.keys()) yield* readTermBlock(directory, block, blocks);
+    const view = viewOf(this.#file);
+    for (const at of directory.firstForms.keys()) yield* readTermBlock(directory, at, view, this.head.parts.terms.from);
   }
 
   #bytes({ from, to }: ByteRange): Uint8Array {

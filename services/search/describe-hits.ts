@@ -1,5 +1,6 @@
 import type { Analyzer } from '../../shared/analysis/types.ts';
 import type { DocumentSummary } from '../../shared/index-format/reader-types.ts';
+import { type Awaitable, all, andThen } from '../../shared/runtime/awaitable.ts';
 import { chunksOf } from '../../shared/runtime/chunks.ts';
 import { compareText } from './match/sorted.ts';
 import type { LoadedQuery } from './rank/loaded-query.ts';
@@ -24,32 +25,43 @@ interface Description {
 }
 
 /** From ranked documents to what a visitor sees of them. */
-export async function describeHits(query: LoadedQuery, ranked: RankedDoc[], how: Description): Promise<Hit[]> {
+export function describeHits(query: LoadedQuery, ranked: RankedDoc[], how: Description): Awaitable<Hit[]> {
+  const atOnce = how.snippets ? HITS_AT_ONCE.withSnippets : HITS_AT_ONCE.without;
+  return ranked.length <= atOnce
+    ? describeSome(query, ranked, how)
+    : describeInSteps(query, chunksOf(ranked, atOnce), how);
+}
+
+async function describeInSteps(query: LoadedQuery, steps: Iterable<RankedDoc[]>, how: Description): Promise<Hit[]> {
   const hits: Hit[] = [];
-  for (const some of chunksOf(ranked, how.snippets ? HITS_AT_ONCE.withSnippets : HITS_AT_ONCE.without)) {
-    while (query.budget.isDue) await query.budget.pause();
-    hits.push(...(await describeSome(query, some, how)));
-  }
+  for (const some of steps) hits.push(...(await query.budget.run(() => describeSome(query, some, how))));
   return hits;
 }
 
-async function describeSome(query: LoadedQuery, ranked: RankedDoc[], how: Description): Promise<Hit[]> {
+function describeSome(query: LoadedQuery, ranked: RankedDoc[], how: Description): Awaitable<Hit[]> {
   const { view } = query;
-  const { analyzer, folded } = how;
-  const [sites, summaries] = await Promise.all([Sites.of(view), view.summaries.of(ranked.map(({ doc }) => doc))]);
-  const hits = ranked.map(({ score }, at) => toHit(summaries[at], score));
-  if (!sites.isEmpty) {
-    await Promise.all(
-      ranked.map(async ({ doc }, at) => {
-        hits[at].title = await shownTitle(sites, doc, summaries[at], analyzer);
-        const version = sites.variant(doc)?.version;
-        if (version !== undefined) hits[at].version = version;
-        if (folded) hits[at].alternates = await alternatesOf(sites, doc, folded.get(doc) ?? [], analyzer);
-      }),
-    );
-  }
-  if (how.snippets) await addSnippets(query, sites, analyzer, ranked, hits);
-  return hits;
+  return andThen(Sites.of(view), (sites) =>
+    andThen(all(ranked.map(({ doc }) => view.stored(doc))), (stored) => {
+      const hits = ranked.map(({ score }, at) => toHit(stored[at].summary, score));
+      const placed = sites.isEmpty ? [] : all(hits.map((hit, at) => placeInSite(hit, ranked[at].doc, sites, how)));
+      const described = andThen(placed, () =>
+        how.snippets ? addSnippets(query, sites, how.analyzer, ranked, stored, hits) : undefined,
+      );
+      return andThen(described, () => hits);
+    }),
+  );
+}
+
+/** Fills in what depends on the other pages of the hit's site. */
+function placeInSite(hit: Hit, doc: number, sites: Sites, { analyzer, folded }: Description): Awaitable<void> {
+  const version = sites.variant(doc)?.version;
+  if (version !== undefined) hit.version = version;
+  return andThen(shownTitle(sites, doc, analyzer), (title) =>
+    andThen(folded ? alternatesOf(sites, doc, folded.get(doc) ?? [], analyzer) : [], (alternates) => {
+      hit.title = title;
+      hit.alternates = alternates;
+    }),
+  );
 }
 
 function toHit({ id, url, title, lang, type, date, fields }: DocumentSummary, score: number): Hit {
@@ -73,17 +85,16 @@ function toHit({ id, url, title, lang, type, date, fields }: DocumentSummary, sc
   };
 }
 
-async function alternatesOf(sites: Sites, doc: number, lists: readonly number[], analyzer: Analyzer) {
+function alternatesOf(sites: Sites, doc: number, lists: readonly number[], analyzer: Analyzer) {
   const { view } = sites;
   const versions = otherVersions(sites, doc).slice(0, MAX_VERSIONS);
   const docs = [...versions, ...lists.toSorted((a, b) => compareText(view.idOf(a), view.idOf(b))).slice(0, MAX_LISTS)];
-  const summaries = await view.summaries.of(docs);
-  return Promise.all(
+  return all(
     docs.map(async (other, at): Promise<Alternate> => {
-      const { id, url } = summaries[at];
+      const { id, url } = (await view.stored(other)).summary;
       const { version, isSource } = sites.variant(other) ?? {};
       const kind = at >= versions.length ? 'list' : isSource ? 'source' : 'version';
-      const title = await shownTitle(sites, other, summaries[at], analyzer);
+      const title = await shownTitle(sites, other, analyzer);
       return { kind, id, url: url ?? id, title, ...(version !== undefined && { version }) };
     }),
   );

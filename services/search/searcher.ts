@@ -75,7 +75,7 @@ export class Searcher {
     this.#analyzer.trimCache();
     return this.#source.withSnapshot(async (snapshot) => {
       if (this.#view?.snapshot !== snapshot) {
-        const opened = await IndexView.open(snapshot);
+        const opened = await IndexView.open(snapshot, this.#view);
         // Queries that waited together share the first view, and so its cache.
         if (this.#view?.snapshot !== snapshot) this.#view = opened;
       }

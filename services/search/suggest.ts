@@ -1,10 +1,10 @@
+import { ALL_FIELDS } from '../../shared/index-format/fields.ts';
 import { loadQuery, type SearchContext } from './context.ts';
 import type { BudgetedView } from './index-view.ts';
 import { formsByFrequency } from './match/forms.ts';
-import { type Matcher, openMatcher } from './match/matcher.ts';
+import { type Matcher, openMatchers } from './match/matcher.ts';
 import { PositionReader, Positions } from './match/positions.ts';
 import type { PlannedWord } from './query/plan.ts';
-import { ALL_FIELDS } from './query/plan.ts';
 import { Bm25Scorer } from './rank/bm25-scorer.ts';
 import { collectHits } from './rank/collect.ts';
 import { correctionsOf } from './spelling/correct-word.ts';
@@ -77,17 +77,17 @@ async function countFollowing(
   const query = await loadQuery(context, head, {});
   const sample = collectHits(view, query.matches('all'), new Bm25Scorer(query), undefined, SAMPLE_HITS, undefined);
   const [before, ...completed] = await Promise.all([
-    openMatcher(context, previous.target.pattern),
-    ...forms.map((form) => openMatcher(context, { kind: 'term', form, stems: [] })),
+    openMatchers(context, previous.target.pattern),
+    ...forms.map((form) => openMatchers(context, { kind: 'term', form, stems: [] })),
   ]);
   const positions = new Positions();
   return PositionReader.run((reader) => {
     const counts = forms.map(() => 0);
     for (const { doc } of sample) {
       const ord = view.segmentOrd(doc);
-      const positionsOf = (matcher: Matcher): Int32Array => {
+      const positionsOf = (matchers: Matcher[]): Int32Array => {
         positions.length = 0;
-        reader.read(matcher, ord, doc - view.docBases[ord], ALL_FIELDS, positions);
+        reader.read(matchers[ord], doc - view.docBases[ord], ALL_FIELDS, positions);
         return positions.values.subarray(0, positions.length);
       };
       const starts = new Set(positionsOf(before));

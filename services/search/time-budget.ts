@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { UsageError } from '../../shared/errors/errors.ts';
+import type { Awaitable } from '../../shared/runtime/awaitable.ts';
 
 /** So long a search may keep the thread before others get their turn. */
 const SLICE_MS = 5;
@@ -23,6 +24,11 @@ export class TimeBudget {
 
   get isDue(): boolean {
     return performance.now() >= this.#sliceEnd;
+  }
+
+  /** Does one unit of work: at once, or after a pause if that is due. */
+  run<Result>(work: () => Awaitable<Result>): Awaitable<Result> {
+    return this.isDue ? this.pause().then(() => this.run(work)) : work();
   }
 
   /** Lets the event loop run, and refuses the search if its time is up. */

@@ -41,12 +41,9 @@ export async function describeTerm(context: SearchContext, word: string, limit?:
 
   const counts = await rawCounts(context, target);
   const idf = plainIdf(view, counts.count);
-  const docs = view.emptySet();
-  counts.addTo(docs);
-  const documents: TermDocument[] = [];
-  docs.forEach((doc) => {
+  const documents = Array.from(counts.docs, (doc): TermDocument => {
     const count = counts.weightOf(doc);
-    documents.push({ id: view.idOf(doc), count, weight: count * idf });
+    return { id: view.idOf(doc), count, weight: count * idf };
   });
   documents.sort((a, b) => b.count - a.count || compareText(a.id, b.id));
   const form = target.typed?.kind === 'term' ? target.typed.form : token;

@@ -1,5 +1,6 @@
+import { FIELDS, TEXT_FIELD } from '../../shared/index-format/fields.ts';
 import { encodeLines, LINE_FIELDS, lineStarts } from '../../shared/index-format/lines.ts';
-import { FIELDS, type IndexedSection, TEXT_FIELD } from '../../shared/index-format/reader-types.ts';
+import type { IndexedSection } from '../../shared/index-format/reader-types.ts';
 import type { Document, Section } from '../../shared/messages/document.ts';
 import { fieldValues } from './field-values.ts';
 import type { Inverter } from './inverter.ts';

@@ -1,7 +1,7 @@
 import type { Analyzer, Term, TokenSink } from '../../shared/analysis/types.ts';
 import { ByteWriter } from '../../shared/index-format/bytes.ts';
+import { FIELD_COUNT, FIELDS, TEXT_FIELD, VALUE_GAP } from '../../shared/index-format/fields.ts';
 import { gapOrder, PostingsWriter } from '../../shared/index-format/postings-writer.ts';
-import { FIELD_COUNT, FIELDS, TEXT_FIELD, VALUE_GAP } from '../../shared/index-format/reader-types.ts';
 import { TermsWriter } from '../../shared/index-format/terms-writer.ts';
 import { OffsetPositions } from './offset-positions.ts';
 import type { ReservedTerm } from './reserved-terms.ts';

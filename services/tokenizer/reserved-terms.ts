@@ -1,7 +1,7 @@
 import type { Analyzer, Term } from '../../shared/analysis/types.ts';
+import { FIELD_COUNT, TEXT_FIELD } from '../../shared/index-format/fields.ts';
 import { LABEL_KINDS, labelForm, labelStem, labelWords } from '../../shared/index-format/labels.ts';
 import { findLiterals } from '../../shared/index-format/literals.ts';
-import { FIELD_COUNT, TEXT_FIELD } from '../../shared/index-format/reader-types.ts';
 import type { Document } from '../../shared/messages/document.ts';
 import { labelsOf } from './document-labels.ts';
 

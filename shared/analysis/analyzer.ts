@@ -1,3 +1,4 @@
+import { DefaultAnalyzer } from './default/default-analyzer.ts';
 import { FieldAnalyzers } from './field-analyzers.ts';
 import { everydayRank, isCommonWord } from './languages/common-words.ts';
 import { functionWordsOf } from './languages/function-words.ts';
@@ -18,9 +19,10 @@ export function createAnalyzer(settings: AnalysisSettings = {}): Analyzer {
   return {
     scan: (text, lang, field, sink) => byField[field].scan(text, lang, sink),
     queryWords(text, langs, field) {
-      if (field) return byField[field].queryWords(text, langs);
+      if (field || distinct.length === 1) return byField[field ?? 'text'].queryWords(text, langs);
       return distinct.map((analyzer) => analyzer.queryWords(text, langs)).reduce(withReadingsOf);
     },
+    keepsSpelling: (field) => byField[field] instanceof DefaultAnalyzer,
     fold: (text) => byField.text.fold(text),
     isFunctionWord: (form, lang) => functionWordsOf(baseLanguage(lang)).has(form),
     everydayRank,
@@ -41,7 +43,7 @@ function withReadingsOf(words: QueryWord[], others: QueryWord[]): QueryWord[] {
     );
     const known = new Set(word.readings.map((reading) => JSON.stringify(reading)));
     const readings = same.length === 1 ? first.readings : [inRow];
-    word.readings.push(...readings.filter((reading) => !known.has(JSON.stringify(reading))));
+    word.readings = [...word.readings, ...readings.filter((reading) => !known.has(JSON.stringify(reading)))];
   }
   return words;
 }

@@ -36,7 +36,7 @@ export interface QueryWord {
   position: number;
   /** How many positions it covers. */
   width: number;
-  /** The word is there if any reading is: all of its terms, at their offsets. The first is the word as typed. */
+  /** The word is there if any reading is: all of its terms, at their offsets. The first is the word as typed. Queries share the list. */
   readings: QueryTerm[][];
   /** In languages that write compounds as one word, it is also found inside those. */
   compoundPart?: CompoundPart;
@@ -58,6 +58,8 @@ export interface Analyzer {
   scan(text: string, lang: string, field: FieldName, sink: TokenSink): number;
   /** Reads plain words, with no query syntax, for an index whose documents have these languages. */
   queryWords(text: string, langs: readonly string[], field?: FieldName): QueryWord[];
+  /** Whether each form of an ASCII word in this field is a part of that word in lower case, so that it can be searched for. */
+  keepsSpelling(field: FieldName): boolean;
   /** Folds text as forms are folded, for prefixes. */
   fold(text: string): string;
   /** Whether a folded word is a function word of a language, such as "the". */

@@ -8,9 +8,26 @@ export const SPARE_BYTES = 4;
 /** The most bits that one read or write moves. */
 const STEP = 24;
 
-/** The whole bytes to read for these bits. */
-export function byteRange(fromBit: number, toBit: number): [from: number, to: number] {
-  return [Math.floor(fromBit / 8), Math.ceil(toBit / 8) + SPARE_BYTES];
+/** Where the bytes end that a reader touches for the bits before this one. */
+export function byteEnd(toBit: number): number {
+  return ((toBit + 7) >>> 3) + SPARE_BYTES;
+}
+
+/** How many bits hold every number up to this one. */
+export function widthOf(value: number): number {
+  return 32 - Math.clz32(value);
+}
+
+/** The number of up to 31 bits that starts at bit `at`. */
+export function bitsAt(view: DataView, at: number, width: number): number {
+  const word = view.getInt32(at >>> 3) << (at & 7);
+  const rest = width > STEP ? view.getUint8((at >>> 3) + 4) >>> (8 - (at & 7)) : 0;
+  // Two shifts, since one by 32 would be none.
+  return ((word | rest) >>> 1) >>> (31 - width);
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 export function log2(value: number): number {
@@ -39,6 +56,12 @@ export class BitWriter {
     this.at += total >> 3;
     this.pendingCount = total & 7;
     this.pending = word & ((1 << (total & 7)) - 1);
+  }
+
+  /** `width` is from 0 to 31. */
+  fixed(value: number, width: number): void {
+    if (width > STEP) this.bits(value >>> STEP, width - STEP);
+    if (width > 0) this.bits(value & ((1 << STEP) - 1), Math.min(width, STEP));
   }
 
   golomb(value: number, order: number): void {
@@ -91,10 +114,10 @@ export class BitWriter {
 
 export class BitReader {
   at: number;
-  private readonly view: DataView;
+  view: DataView;
 
-  constructor(bytes: Uint8Array, at = 0) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  constructor(view: DataView, at = 0) {
+    this.view = view;
     this.at = at;
   }
 
@@ -114,7 +137,39 @@ export class BitReader {
   }
 
   skipGolombs(count: number, order: number): void {
-    for (let left = count; left > 0; left--) this.golomb(order);
+    const { view } = this;
+    let { at } = this;
+    for (let left = count; left > 0; left--) {
+      const zeros = Math.clz32(view.getInt32(at >>> 3) << (at & 7));
+      if (zeros < STEP) at += 2 * zeros + 1 + order;
+      else {
+        this.at = at;
+        this.longGolomb(order);
+        at = this.at;
+      }
+    }
+    this.at = at;
+  }
+
+  /** Reads gaps, and writes their running sum from `start` on to `out`, from `from` up to `to`. */
+  sumGolombs(order: number, start: number, out: Int32Array, from: number, to: number): void {
+    const { view } = this;
+    const offset = 1 << order;
+    let { at } = this;
+    for (let index = from, sum = start; index < to; index++) {
+      const word = view.getInt32(at >>> 3) << (at & 7);
+      const count = 2 * Math.clz32(word) + 1 + order;
+      if (count <= STEP) {
+        sum += (word >>> (32 - count)) - offset;
+        at += count;
+      } else {
+        this.at = at;
+        sum += this.longGolomb(order);
+        at = this.at;
+      }
+      out[index] = sum;
+    }
+    this.at = at;
   }
 
   private longGolomb(order: number): number {

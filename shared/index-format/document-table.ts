@@ -1,7 +1,7 @@
 // What is kept in memory of each document of an open segment.
 import { ByteReader, ByteWriter, floorIndex } from './bytes.ts';
+import { FIELD_COUNT } from './fields.ts';
 import { type SegmentMeta, textKey } from './manifest.ts';
-import { FIELD_COUNT } from './reader-types.ts';
 
 /** A committed batch. Its stored documents are numbered from its first serial. */
 type Origin = Pick<SegmentMeta, 'id' | 'firstSerial'>;

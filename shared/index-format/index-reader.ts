@@ -2,17 +2,19 @@ import type { Document } from '../messages/document.ts';
 import { BlockCache } from './block-cache.ts';
 import { floorIndex } from './bytes.ts';
 import { docOf } from './document-table.ts';
+import { FileBudget } from './file-buffer.ts';
 import { readIdRecords } from './id-table.ts';
-import { type IndexState, type OpenSegment, openState, snapshotIdOf } from './index-state.ts';
+import { type IndexState, type OpenSegment, openState, retireState, snapshotIdOf } from './index-state.ts';
 import type { IndexStore } from './index-store.ts';
 import { readManifest } from './manifest.ts';
 import { PageReader } from './page-reader.ts';
 import { DamageError, damaged } from './pages.ts';
 import type { Snapshot, SnapshotSource } from './reader-types.ts';
+import type { ReaderMemory } from './segment-reader.ts';
 import { shardOf } from './shard-routing.ts';
 
 export interface IndexReaderOptions {
-  /** The bound on cached pages, postings, columns and text. */
+  /** The bound on the segments' files in memory, and again on what is worked out from them. */
   cacheBytes?: number;
 }
 
@@ -33,6 +35,8 @@ export interface IdFate {
 }
 
 const DEFAULT_CACHE_BYTES = 256 * 2 ** 20;
+/** Scores and texts grow with the index, so the cache must too if it is to hold what people ask for. */
+const CACHE_BYTES = { least: 128 * 2 ** 20, perDocument: 1024 };
 const FRESH_MS = 200;
 /** What is still missing after so many newer snapshots was not collected: it is damage. */
 const MAX_ATTEMPTS = 8;
@@ -41,7 +45,7 @@ const WALK_BYTES = 2 ** 20;
 
 export class IndexReader implements SnapshotSource {
   readonly #store: IndexStore;
-  readonly #cache: BlockCache;
+  readonly #memory: ReaderMemory;
   readonly #shards: PageReader[];
   #state: IndexState | undefined;
   #checkedAt = Number.NEGATIVE_INFINITY;
@@ -50,7 +54,7 @@ export class IndexReader implements SnapshotSource {
 
   constructor(store: IndexStore, { cacheBytes = DEFAULT_CACHE_BYTES }: IndexReaderOptions = {}) {
     this.#store = store;
-    this.#cache = new BlockCache(cacheBytes);
+    this.#memory = { cache: new BlockCache(cacheBytes), files: new FileBudget(cacheBytes) };
     this.#shards = store.shards.map((shard) => new PageReader(shard));
   }
 
@@ -227,6 +231,15 @@ export class IndexReader implements SnapshotSource {
     return this.#nextLoad;
   }
 
+  #adopt(state: IndexState): void {
+    if (this.#state) retireState(this.#state, state);
+    this.#state = state;
+    const { cache, files } = this.#memory;
+    const wanted = Math.max(CACHE_BYTES.least, CACHE_BYTES.perDocument * state.snapshot.documentCount);
+    cache.maxBytes = Math.min(files.maxBytes, wanted);
+    files.holdsAll = state.segments.reduce((sum, { meta }) => sum + meta.fileBytes, 0) <= files.maxBytes;
+  }
+
   async #load(): Promise<IndexState> {
     for (let attempt = 1; ; attempt++) {
       const checkedAt = performance.now();
@@ -236,10 +249,10 @@ export class IndexReader implements SnapshotSource {
       try {
         if (this.#state?.snapshot.id !== snapshotIdOf(manifests)) {
           // A fail-over can take commits back, so a retry builds on nothing.
-          this.#state = await openState(manifests, this.#shards, this.#cache, attempt === 1 ? this.#state : undefined);
+          this.#adopt(await openState(manifests, this.#shards, this.#memory, attempt === 1 ? this.#state : undefined));
         }
         this.#checkedAt = checkedAt;
-        return this.#state;
+        return this.#state as IndexState;
       } catch (error) {
         if (!(error instanceof DamageError) || attempt === MAX_ATTEMPTS) throw error;
       }

@@ -1,12 +1,11 @@
 // From the shards' manifests to a snapshot, with all that is unchanged taken over from the one before.
-import type { BlockCache } from './block-cache.ts';
 import { readDead } from './dead-list.ts';
 import { docOf } from './document-table.ts';
 import { type FoldedDocuments, foldCopies } from './fold-copies.ts';
 import { type Manifest, type SegmentMeta, segmentKey } from './manifest.ts';
 import type { PageReader } from './page-reader.ts';
 import { damaged } from './pages.ts';
-import { SegmentReader } from './segment-reader.ts';
+import { type ReaderMemory, SegmentReader } from './segment-reader.ts';
 import { SegmentView } from './segment-view.ts';
 import { IndexSnapshot } from './snapshot.ts';
 
@@ -29,7 +28,7 @@ export function snapshotIdOf(manifests: readonly Manifest[]): string {
 export async function openState(
   manifests: readonly Manifest[],
   shards: readonly PageReader[],
-  cache: BlockCache,
+  memory: ReaderMemory,
   previous?: IndexState,
 ): Promise<IndexState> {
   const before = new Map(previous?.segments.map((segment) => [segment.meta.id, segment]));
@@ -38,7 +37,7 @@ export async function openState(
       segments.map(async (meta) => ({
         shard,
         meta,
-        ...(await openSegment(meta, shards[shard], cache, before.get(meta.id))),
+        ...(await openSegment(meta, shards[shard], memory, before.get(meta.id))),
       })),
     ),
   );
@@ -56,15 +55,22 @@ export async function openState(
     return { ...segment, copies: copies[at], view: new SegmentView(segment.reader, live) };
   });
   const views = segments.map(({ view }) => view).filter((view) => view.liveCount > 0);
-  return { segments, snapshot: new IndexSnapshot(snapshotIdOf(manifests), views, cache) };
+  return { segments, snapshot: new IndexSnapshot(snapshotIdOf(manifests), views, memory.cache) };
 }
 
-export async function openSegment(meta: SegmentMeta, pages: PageReader, cache: BlockCache, earlier?: OpenSegment) {
+/** Frees what only the earlier state needs. Queries that still run on it get their answers. */
+export function retireState(earlier: IndexState, current: IndexState): void {
+  const readers = new Set(current.segments.map(({ reader }) => reader));
+  for (const { reader } of earlier.segments) if (!readers.has(reader)) reader.close();
+  earlier.snapshot.ownCache.close();
+}
+
+export async function openSegment(meta: SegmentMeta, pages: PageReader, memory: ReaderMemory, earlier?: OpenSegment) {
   if (earlier?.meta.dead === meta.dead && earlier.meta.deadChecksum === meta.deadChecksum) {
     return { reader: earlier.reader, present: earlier.present };
   }
   const [reader, dead] = await Promise.all([
-    earlier?.reader ?? SegmentReader.open(meta, pages, cache),
+    earlier?.reader ?? SegmentReader.open(meta, pages, memory),
     readDead(pages.shard, meta, earlier?.meta),
   ]);
   const present = earlier?.present.slice() ?? new Uint8Array(meta.size).fill(1);

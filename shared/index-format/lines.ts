@@ -1,6 +1,6 @@
 // The column `lines` has a hash and a length for each line of a page. From it a search tells which positions hold
 // the text that a site repeats, without reading the page.
-import { FIELDS } from './reader-types.ts';
+import { FIELDS } from './fields.ts';
 
 /** A title or a URL is always a page's own. */
 export const LINE_FIELDS = (['headings', 'text', 'otherText'] as const).map((name) => FIELDS.indexOf(name));

@@ -1,45 +1,11 @@
 // What search reads of an index. All of it is shared between queries: change no array that you are given.
 // Loads that start in one tick go to the store together, so start them all before awaiting any.
 // What is cached costs no round trip. Strings are ordered as `<` orders them, by UTF-16 code unit.
-import type { FieldName } from '../analysis/types.ts';
 import type { Document, JsonValue, Section } from '../messages/document.ts';
-import type { BlockCache } from './block-cache.ts';
-
-/**
- * A field's number is its place here. `url` is the decoded path. `otherText` holds the description, the other text
- * and the strings among the user's fields. Each field counts its positions from 0.
- */
-export const FIELDS = ['title', 'headings', 'url', 'text', 'otherText'] as const satisfies readonly FieldName[];
-export const FIELD_COUNT = FIELDS.length;
-export const TEXT_FIELD = FIELDS.indexOf('text');
-
-/** So many positions lie empty between two values of one field, such as two headings. */
-export const VALUE_GAP = 32;
-
-/** Block `b` of a list holds the postings from index `b * BLOCK_POSTINGS`. */
-export const BLOCK_POSTINGS = 128;
-
-/** One term's documents in one segment, dead ones included. An `index` is a place in `docs`. */
-export interface Postings {
-  readonly length: number;
-  /** Bit `1 << field` is set if some posting has the term in that field. */
-  readonly fieldMask: number;
-  /** The last document of each block, to skip by. */
-  readonly blockLastDocs: Int32Array;
-  /** Rising document numbers. Only decoded blocks are filled in. */
-  readonly docs: Int32Array;
-  /** `counts[field][index]`, for every field. Only decoded blocks are filled in. */
-  readonly counts: readonly Int32Array[];
-  /** Both cost next to nothing when the work is done already. */
-  decodeBlock(block: number): void;
-  decodeAll(): void;
-  /** Whether `readPositions` can be called for this posting. Once true, it stays true. */
-  hasPositions(index: number): boolean;
-  /** Loads the positions of this posting's block, or of the whole list. */
-  loadPositions(index?: number): Promise<void>;
-  /** Writes the posting's `counts[field][index]` positions to `out` from `at`, in order, and returns where they end. */
-  readPositions(index: number, field: number, out: Int32Array, at: number): number;
-}
+import type { Awaitable } from '../runtime/awaitable.ts';
+import type { BlockCache, CacheTable } from './block-cache.ts';
+import type { Postings } from './postings.ts';
+import type { SegmentTerm, TermsReader } from './terms-reader.ts';
 
 /** A form with one of its stems. Only terms that some live document has are ever given out. */
 export interface IndexTerm {
@@ -47,8 +13,8 @@ export interface IndexTerm {
   readonly stem: string;
   /** How many live documents have it, over all shards. */
   readonly df: number;
-  /** A list for each of `Snapshot.segments`, or undefined where no live document has the term. */
-  postings(): Promise<readonly (Postings | undefined)[]>;
+  /** Undefined if no live document of `Snapshot.segments[ord]` has it. */
+  inSegment(ord: number): SegmentTerm | undefined;
 }
 
 /** A document's value is `values[codes[doc]]`. Each value is there once; some may be of dead documents only. */
@@ -111,6 +77,15 @@ export interface SegmentPages {
   readonly bySite: ReadonlyMap<string, Int32Array>;
 }
 
+/** Only the parts that are asked for are unpacked, however long the document is. */
+export interface StoredDocument {
+  readonly summary: DocumentSummary;
+  layout(): Awaitable<TextLayout>;
+  /** A slice of the document's `text`. */
+  text(from: number, to: number): Awaitable<string>;
+  details(): Awaitable<Pick<Document, 'otherText' | 'description'>>;
+}
+
 /** A segment with its live set. Snapshots share this object for as long as that set is unchanged. */
 export interface Segment {
   /** Names the unchanging part, which is all but `live` and `liveCount`. It is unique over shards and time. */
@@ -119,9 +94,14 @@ export interface Segment {
   readonly size: number;
   /** 1 for a live document; 0 for one that is deleted, replaced or hidden as a copy. */
   readonly live: Uint8Array;
+  /** The same as a bitmap: bit `doc & 31` of word `doc >> 5`. */
+  readonly liveBits: Int32Array;
   readonly liveCount: number;
   /** `lengths[field][doc]`: the exact number of primary tokens. */
   readonly lengths: readonly Int32Array[];
+  /** Those of dead documents too. */
+  readonly terms: TermsReader;
+  postings(term: SegmentTerm): Awaitable<Postings>;
   ids(): Promise<readonly string[]>;
   column<Name extends keyof ColumnValues>(name: Name): Promise<Column<ColumnValues[Name]>>;
   /** One of the user's fields. A document without it has undefined. */
@@ -132,11 +112,7 @@ export interface Segment {
   pages(): Promise<SegmentPages | undefined>;
   /** Each HTML page's lines, for `forEachLine`. */
   lines(): Promise<readonly (string | undefined)[]>;
-  /** Reads no stored text and no whole column. */
-  summary(doc: number): Promise<DocumentSummary>;
-  layout(doc: number): Promise<TextLayout>;
-  /** A slice of the document's `text`. Only that part is unpacked, however long the document is. */
-  text(doc: number, from: number, to: number): Promise<string>;
+  stored(doc: number): Awaitable<StoredDocument>;
   document(doc: number): Promise<Document>;
 }
 
@@ -153,12 +129,12 @@ export interface Snapshot {
   readonly langs: readonly string[];
   /** It outlives the snapshot, so a key must name all that its value depends on, such as a segment's id. */
   readonly cache: BlockCache;
+  /** It is emptied when a newer snapshot comes. */
+  readonly ownCache: CacheTable<string, unknown>;
   /** The names of the user's fields, in order. */
   fieldNames(): Promise<readonly string[]>;
   /** In order of stem: a form has a stem for each language that it was found in. */
   termsByForm(form: string): Promise<readonly IndexTerm[]>;
-  /** In order of form. */
-  termsByStem(stem: string): Promise<readonly IndexTerm[]>;
   /** The terms whose form starts with `prefix` ('' for all), by form and then stem. No run splits a form. */
   walkTerms(prefix: string): AsyncIterable<readonly IndexTerm[]>;
   /** How many live documents have any of these terms. For several it decodes their postings, so keep the answer. */

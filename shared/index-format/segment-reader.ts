@@ -1,17 +1,27 @@
 import type { Document, JsonValue } from '../messages/document.ts';
+import type { Awaitable } from '../runtime/awaitable.ts';
+import { SlabAllocator } from '../runtime/slab.ts';
 import { SPARE_BYTES } from './bits.ts';
-import type { BlockCache } from './block-cache.ts';
+import type { BlockCache, CacheTable } from './block-cache.ts';
 import { readValues, toColumn, USER_FIELD } from './columns.ts';
 import { type DocumentTable, storedPlace } from './document-table.ts';
+import { type FileBudget, FileBuffer } from './file-buffer.ts';
 import { SEGMENT_FILE, type SegmentMeta, segmentKey } from './manifest.ts';
 import type { PageReader } from './page-reader.ts';
-import type { ReadRange } from './pages.ts';
-import { decodedBytes, PostingsReader } from './postings-reader.ts';
+import { Postings, type PostingsSource } from './postings.ts';
 import type { Column, SegmentPages } from './reader-types.ts';
-import { type IndexPart, readSegmentHead, type SegmentHead } from './segment-file.ts';
+import { readSegmentHead, type SegmentHead } from './segment-file.ts';
 import { readSegmentPages } from './segment-pages.ts';
 import { decodeDocument, StoredDocumentReader } from './stored-document.ts';
 import { readTermDirectory, type SegmentTerm, TermsReader } from './terms-reader.ts';
+
+/** Where the segments of one reader keep what they have read. */
+export interface ReaderMemory {
+  cache: BlockCache;
+  files: FileBudget;
+}
+
+const lists = new SlabAllocator();
 
 /** The part of a segment that never changes. It knows nothing of which documents are live. */
 export class SegmentReader {
@@ -22,58 +32,67 @@ export class SegmentReader {
   readonly #head: SegmentHead;
   readonly #pages: PageReader;
   readonly #cache: BlockCache;
-  readonly #readPostings: ReadRange;
-  readonly #readPositions: ReadRange;
-  #webPages: Promise<SegmentPages | undefined> | undefined;
+  readonly #columns: CacheTable<string, unknown>;
+  /** The readers of stored documents, and the parts that they have unpacked. */
+  readonly #stored: CacheTable<number, unknown>;
+  readonly #file: FileBuffer;
+  readonly #source: PostingsSource;
+  /** Every snapshot needs these two, so they stay out of the cache, which might drop them. */
+  readonly ids = once(() => this.#readValues<string>('id'));
+  readonly webPages: () => Promise<SegmentPages | undefined> = once(() => readSegmentPages(this));
 
-  static async open(meta: SegmentMeta, pages: PageReader, cache: BlockCache): Promise<SegmentReader> {
+  static async open(meta: SegmentMeta, pages: PageReader, memory: ReaderMemory): Promise<SegmentReader> {
     const bytes = await pages.read(segmentKey(meta.id), SEGMENT_FILE, 0, meta.headBytes);
-    return new SegmentReader(meta.id, readSegmentHead(bytes, meta), bytes, pages, cache);
+    return new SegmentReader(meta.id, readSegmentHead(bytes, meta), bytes, pages, memory);
   }
 
-  private constructor(id: string, head: SegmentHead, headBytes: Uint8Array, pages: PageReader, cache: BlockCache) {
+  private constructor(id: string, head: SegmentHead, headBytes: Uint8Array, pages: PageReader, memory: ReaderMemory) {
+    const { table, parts } = head;
     this.id = id;
     this.#head = head;
-    this.table = head.table;
+    this.table = table;
     this.#pages = pages;
-    this.#cache = cache;
-    const directory = readTermDirectory(headBytes.subarray(head.parts.directory.from));
-    this.terms = new TermsReader(directory, this.#part('terms', 'peek'), this.#part('stems', 'peek'));
-    this.#readPostings = this.#part('postings');
-    this.#readPositions = this.#part('positions');
+    this.#cache = memory.cache;
+    this.#columns = memory.cache.table();
+    this.#stored = memory.cache.table();
+    this.#file = new FileBuffer(pages, segmentKey(id), parts.positions.to, memory.files);
+    this.#source = { lengths: table.lengths, file: this.#file, positionsAt: 8 * parts.positions.from };
+    const directory = readTermDirectory(headBytes.subarray(parts.directory.from));
+    this.terms = new TermsReader(directory, this.#file, parts.terms.from, parts.stems.from);
     this.fieldNames = [...head.columns.keys()]
       .filter((name) => name.startsWith(USER_FIELD))
       .map((name) => name.slice(USER_FIELD.length));
   }
 
-  /** The cache key of a term's list, for callers that ask often. */
-  postingsKey(term: SegmentTerm): string {
-    return `${this.id}p${term.postingsAt}`;
+  /** Frees its memory, since no current snapshot has it. It can still be read. */
+  close(): void {
+    this.#file.close();
+    this.#columns.close();
+    this.#stored.close();
   }
 
-  postings(term: SegmentTerm, key = this.postingsKey(term)): PostingsReader | Promise<PostingsReader> {
-    return (
-      this.#cache.get<PostingsReader>(key) ??
-      this.#cache.load(
-        key,
-        async () => new PostingsReader(await this.postingsBytes(term), term, this.table.lengths, this.#readPositions),
-        () => decodedBytes(term),
-      )
-    );
+  /** A list with its own copy of its bytes, to keep. */
+  postings(term: SegmentTerm): Awaitable<Postings> {
+    return this.#readList(term, (view, from, length) => {
+      const at = 4 * lists.allocate(Math.ceil(length / 4));
+      lists.slab.bytes.set(new Uint8Array(view.buffer, from, length), at);
+      return new Postings(lists.slab.view, at, term, this.#source);
+    });
   }
 
-  postingsBytes(term: SegmentTerm): Promise<Uint8Array> {
-    return this.#readPostings(term.postingsAt, term.postingsAt + term.postingsBytes + SPARE_BYTES);
+  /** Calls `use` with a list that is valid only during the call. */
+  withPostings<Result>(term: SegmentTerm, use: (list: Postings) => Result): Awaitable<Result> {
+    return this.#readList(term, (view, from) => use(new Postings(view, from, term, this.#source)));
   }
 
   /** A column's value for each document. */
   async values<Value>(name: string): Promise<readonly Value[]> {
-    return this.#cache.load(`${this.id}v${name}`, () => this.#readValues<Value>(name), memoryBytes);
+    return this.#columns.load(`values ${name}`, () => this.#readValues<Value>(name), memoryBytes);
   }
 
   async column<Value>(name: string): Promise<Column<Value>> {
-    return this.#cache.load(
-      `${this.id}c${name}`,
+    return this.#columns.load(
+      `column ${name}`,
       async () => toColumn(await this.#readValues<Value>(name)),
       ({ values, codes }) => memoryBytes(values) + codes.byteLength,
     );
@@ -87,27 +106,11 @@ export class SegmentReader {
       }
       return forms;
     };
-    return this.#cache.load(`${this.id}f`, read, memoryBytes);
+    return this.#columns.load('forms', read, memoryBytes);
   }
 
-  /** Every snapshot needs them, so they stay out of the cache, which might drop them. */
-  webPages(): Promise<SegmentPages | undefined> {
-    this.#webPages ??= readSegmentPages(this).catch((error) => {
-      this.#webPages = undefined;
-      throw error;
-    });
-    return this.#webPages;
-  }
-
-  stored(doc: number): StoredDocumentReader | Promise<StoredDocumentReader> {
-    const name = `${this.id}d${doc}`;
-    const open = () => {
-      const { key, file, bytes } = storedPlace(this.table, doc);
-      const pages = this.#pages;
-      const cache = this.#cache;
-      return StoredDocumentReader.open((from, to) => pages.read(key, file, from, to, cache), bytes, cache, name);
-    };
-    return this.#cache.load(name, open, (stored) => stored.memoryBytes);
+  stored(doc: number): Awaitable<StoredDocumentReader> {
+    return this.#stored.get<StoredDocumentReader>(doc) ?? this.#openStored(doc);
   }
 
   /** It passes the cache by, so that an export does not empty it. */
@@ -121,16 +124,34 @@ export class SegmentReader {
     return readValues(await this.#pages.read(segmentKey(this.id), SEGMENT_FILE, from, to), this.table.size) as Value[];
   }
 
-  #part(name: IndexPart, method: ReadMethod = 'read'): ReadRange {
-    return partReader(this.#pages, this.#cache, segmentKey(this.id), this.#head.parts[name].from, method);
+  #openStored(doc: number): Awaitable<StoredDocumentReader> {
+    const { key, file, bytes } = storedPlace(this.table, doc);
+    // The document's reader keeps the first page itself.
+    const read = (from: number, to: number) =>
+      this.#pages.read(key, file, from, to, from > 0 ? this.#cache : undefined);
+    const open = () => StoredDocumentReader.open(read, bytes, this.#stored, doc);
+    return this.#stored.load(doc, open, (stored) => stored.memoryBytes);
+  }
+
+  #readList<Result>(
+    term: SegmentTerm,
+    use: (view: DataView, from: number, length: number) => Result,
+  ): Awaitable<Result> {
+    const [from, length] = [this.#head.parts.postings.from + term.postingsAt, term.postingsBytes + SPARE_BYTES];
+    return this.#file.read(from, from + length, (view) => use(view, from, length));
   }
 }
 
-type ReadMethod = 'read' | 'peek';
-
-/** It stands alone so that a cached list does not keep its whole segment in memory. */
-function partReader(pages: PageReader, cache: BlockCache, key: string, start: number, method: ReadMethod): ReadRange {
-  return (from, to) => pages[method](key, SEGMENT_FILE, start + from, start + to, cache);
+/** A failure is not kept. */
+function once<Value>(read: () => Promise<Value>): () => Promise<Value> {
+  let value: Promise<Value> | undefined;
+  return () => {
+    value ??= read().catch((error) => {
+      value = undefined;
+      throw error;
+    });
+    return value;
+  };
 }
 
 function memoryBytes(value: unknown): number {

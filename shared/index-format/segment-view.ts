@@ -1,9 +1,12 @@
 import type { JsonValue } from '../messages/document.ts';
+import type { Awaitable } from '../runtime/awaitable.ts';
 import { USER_FIELD } from './columns.ts';
-import { PostingCursor } from './posting-cursor.ts';
+import { PostingBlock, type Postings } from './postings.ts';
 import type { Column, ColumnValues, Segment } from './reader-types.ts';
 import type { SegmentReader } from './segment-reader.ts';
-import type { SegmentTerm } from './terms-reader.ts';
+import type { SegmentTerm, TermsReader } from './terms-reader.ts';
+
+const block = new PostingBlock();
 
 /** A segment with one live set. */
 export class SegmentView implements Segment {
@@ -11,7 +14,9 @@ export class SegmentView implements Segment {
   readonly id: string;
   readonly size: number;
   readonly live: Uint8Array;
+  readonly liveBits: Int32Array;
   readonly liveCount: number;
+  readonly terms: TermsReader;
   readonly lengths: readonly Int32Array[];
   readonly lengthSums: readonly number[];
   readonly langs: readonly string[];
@@ -22,6 +27,9 @@ export class SegmentView implements Segment {
     this.id = reader.id;
     this.size = size;
     this.live = live;
+    this.liveBits = new Int32Array(Math.ceil(size / 32));
+    for (let doc = 0; doc < size; doc++) this.liveBits[doc >> 5] |= live[doc] << (doc & 31);
+    this.terms = reader.terms;
     this.lengths = lengths;
     this.lengthSums = lengths.map((column) => {
       let sum = 0;
@@ -35,7 +43,11 @@ export class SegmentView implements Segment {
   }
 
   ids() {
-    return this.reader.values<string>('id');
+    return this.reader.ids();
+  }
+
+  postings(term: SegmentTerm) {
+    return this.reader.postings(term);
   }
 
   async column<Name extends keyof ColumnValues>(name: Name): Promise<Column<ColumnValues[Name]>> {
@@ -60,16 +72,8 @@ export class SegmentView implements Segment {
     return this.reader.values<string | undefined>('lines');
   }
 
-  async summary(doc: number) {
-    return (await this.reader.stored(doc)).summary;
-  }
-
-  async layout(doc: number) {
-    return (await this.reader.stored(doc)).layout();
-  }
-
-  async text(doc: number, from: number, to: number) {
-    return (await this.reader.stored(doc)).text(from, to);
+  stored(doc: number) {
+    return this.reader.stored(doc);
   }
 
   document(doc: number) {
@@ -87,20 +91,23 @@ export class SegmentView implements Segment {
     });
   }
 
-  /** How many live documents have each term. A walk passes `keep` as false, as it needs few of the lists again. */
-  async countLive(terms: readonly SegmentTerm[], keep: boolean): Promise<number[]> {
-    if (this.liveCount === this.size) return terms.map((term) => term.length);
-    const { reader, live } = this;
-    if (keep) return Promise.all(terms.map(async (term) => (await reader.postings(term)).countLive(live)));
-    // The terms of a walk's run are neighbours, and so are their lists.
-    const [first, last] = [terms[0], terms[terms.length - 1]];
-    const postingsBytes = last.postingsAt + last.postingsBytes - first.postingsAt;
-    const cursor = new PostingCursor(await reader.postingsBytes({ ...first, postingsBytes }));
-    return terms.map(({ postingsAt, length }) => {
-      cursor.start(postingsAt - first.postingsAt, length);
-      let count = 0;
-      for (let left = length; left > 0; left--) count += live[cursor.next()];
-      return count;
-    });
+  /** How many live documents have a term. */
+  countLive(term: SegmentTerm): Awaitable<number> {
+    return this.liveCount === this.size
+      ? term.length
+      : this.reader.withPostings(term, (list) => takeFlags(list, this.live, 1));
   }
+}
+
+/** Counts the list's documents whose flag is set, and keeps only `kept` of each such flag. */
+export function takeFlags(list: Postings, flags: Uint8Array, kept: 0 | 1): number {
+  let count = 0;
+  for (let at = 0; at < list.blockCount; at++) {
+    list.readBlock(at, block, false);
+    for (let index = 0; index < block.length; index++) {
+      count += flags[block.docs[index]];
+      flags[block.docs[index]] &= kept;
+    }
+  }
+  return count;
 }

@@ -1,6 +1,8 @@
-import type { BlockCache } from './block-cache.ts';
-import { FIELDS, type IndexTerm, type Postings, type Snapshot } from './reader-types.ts';
-import type { SegmentView } from './segment-view.ts';
+import { type Awaitable, all } from '../runtime/awaitable.ts';
+import type { BlockCache, CacheTable } from './block-cache.ts';
+import { FIELDS } from './fields.ts';
+import type { IndexTerm, Snapshot } from './reader-types.ts';
+import { type SegmentView, takeFlags } from './segment-view.ts';
 import type { SegmentTerm, TermsReader } from './terms-reader.ts';
 import { compareTerms } from './terms-writer.ts';
 
@@ -9,10 +11,7 @@ interface LiveTerm {
   at: number;
   term: SegmentTerm;
   df: number;
-  cacheKey?: string;
 }
-
-let snapshotsMade = 0;
 
 export class IndexSnapshot implements Snapshot {
   readonly id: string;
@@ -21,31 +20,28 @@ export class IndexSnapshot implements Snapshot {
   readonly lengthSums: readonly number[];
   readonly langs: readonly string[];
   readonly cache: BlockCache;
-  readonly #cachePrefix = `${snapshotsMade++}:`;
+  readonly ownCache: CacheTable<string, unknown>;
 
   constructor(id: string, segments: readonly SegmentView[], cache: BlockCache) {
     this.id = id;
     this.segments = segments;
     this.cache = cache;
+    this.ownCache = cache.table();
     this.documentCount = segments.reduce((sum, segment) => sum + segment.liveCount, 0);
     this.lengthSums = FIELDS.map((_, field) => segments.reduce((sum, segment) => sum + segment.lengthSums[field], 0));
     this.langs = sortedUnion(segments.map((segment) => segment.langs));
   }
 
   async fieldNames(): Promise<readonly string[]> {
-    return this.cache.load(
-      `${this.#cachePrefix}n`,
+    return this.ownCache.load(
+      'field names',
       async () => sortedUnion(await Promise.all(this.segments.map((segment) => segment.fieldNames()))),
       (names) => names.length * 64,
     );
   }
 
   termsByForm(form: string): Promise<readonly IndexTerm[]> {
-    return this.#find(`${this.#cachePrefix}f${form}`, (terms) => terms.byForm(form));
-  }
-
-  termsByStem(stem: string): Promise<readonly IndexTerm[]> {
-    return this.#find(`${this.#cachePrefix}s${stem}`, (terms) => terms.byStem(stem));
+    return this.#find(`form ${form}`, (terms) => terms.byForm(form));
   }
 
   async *walkTerms(prefix: string): AsyncIterable<readonly IndexTerm[]> {
@@ -63,7 +59,7 @@ export class IndexSnapshot implements Snapshot {
           const { value: terms } = await cursor.walk.next();
           cursor.isDone = !terms;
           if (!terms) return;
-          cursor.waiting = await this.#liveTerms(cursor.at, terms, false);
+          cursor.waiting = await this.#liveTerms(cursor.at, terms);
           cursor.lastForm = terms[terms.length - 1].form;
         }),
       );
@@ -80,29 +76,27 @@ export class IndexSnapshot implements Snapshot {
 
   async documentFrequency(terms: readonly IndexTerm[]): Promise<number> {
     if (terms.length <= 1) return terms[0]?.df ?? 0;
-    const lists = await Promise.all(terms.map((term) => term.postings()));
     let total = 0;
-    for (const [at, { live }] of this.segments.entries()) {
-      if (uncounted.length < live.length) uncounted = new Uint8Array(live.length);
-      uncounted.set(live);
-      for (const { [at]: postings } of lists) total += postings ? countOnce(postings, uncounted) : 0;
+    for (const [at, segment] of this.segments.entries()) {
+      const lists = await all(terms.flatMap((term) => term.inSegment(at) ?? []).map((term) => segment.postings(term)));
+      if (uncounted.length < segment.size) uncounted = new Uint8Array(segment.size);
+      uncounted.set(segment.live);
+      for (const list of lists) total += takeFlags(list, uncounted, 0);
     }
     return total;
   }
 
-  async #find(key: string, lookUp: (terms: TermsReader) => Promise<SegmentTerm[]>): Promise<readonly IndexTerm[]> {
+  async #find(key: string, lookUp: (terms: TermsReader) => Awaitable<SegmentTerm[]>): Promise<readonly IndexTerm[]> {
     const read = async () => {
-      const found = this.segments.map(async ({ reader }, at) => this.#liveTerms(at, await lookUp(reader.terms), true));
+      const found = this.segments.map(async ({ reader }, at) => this.#liveTerms(at, await lookUp(reader.terms)));
       return this.#toTerms((await Promise.all(found)).flat());
     };
-    return this.cache.load(key, read, (terms) => terms.reduce((sum, term) => sum + term.memoryBytes, 0));
+    return this.ownCache.load(key, read, (terms) => terms.reduce((sum, term) => sum + term.memoryBytes, 0));
   }
 
-  async #liveTerms(at: number, terms: readonly SegmentTerm[], keep: boolean): Promise<LiveTerm[]> {
-    const counts = await this.segments[at].countLive(terms, keep);
-    return terms
-      .map((term, index) => ({ at, term, df: counts[index], cacheKey: undefined }))
-      .filter(({ df }) => df > 0);
+  async #liveTerms(at: number, terms: readonly SegmentTerm[]): Promise<LiveTerm[]> {
+    const counts = await all(terms.map((term) => this.segments[at].countLive(term)));
+    return terms.map((term, index) => ({ at, term, df: counts[index] })).filter(({ df }) => df > 0);
   }
 
   #toTerms(liveTerms: LiveTerm[]): SnapshotTerm[] {
@@ -110,7 +104,7 @@ export class IndexSnapshot implements Snapshot {
     let term: SnapshotTerm | undefined;
     for (const liveTerm of liveTerms.sort((a, b) => compareTerms(a.term, b.term))) {
       if (!term || compareTerms(term, liveTerm.term) !== 0) {
-        term = new SnapshotTerm(liveTerm.term, this.segments);
+        term = new SnapshotTerm(liveTerm.term);
         terms.push(term);
       }
       term.add(liveTerm);
@@ -123,13 +117,11 @@ class SnapshotTerm implements IndexTerm {
   readonly form: string;
   readonly stem: string;
   df = 0;
-  readonly #segments: readonly SegmentView[];
   readonly #liveTerms: LiveTerm[] = [];
 
-  constructor({ form, stem }: SegmentTerm, segments: readonly SegmentView[]) {
+  constructor({ form, stem }: SegmentTerm) {
     this.form = form;
     this.stem = stem;
-    this.#segments = segments;
   }
 
   get memoryBytes(): number {
@@ -141,33 +133,12 @@ class SnapshotTerm implements IndexTerm {
     this.df += liveTerm.df;
   }
 
-  // The lists are asked of the cache each time: to hold them here would put them outside its bound.
-  postings(): Promise<readonly (Postings | undefined)[]> {
-    const lists = this.#segments.map((): Postings | Promise<Postings> | undefined => undefined);
-    let areLoaded = true;
-    for (const liveTerm of this.#liveTerms) {
-      const { reader } = this.#segments[liveTerm.at];
-      liveTerm.cacheKey ??= reader.postingsKey(liveTerm.term);
-      const list = reader.postings(liveTerm.term, liveTerm.cacheKey);
-      if (list instanceof Promise) areLoaded = false;
-      lists[liveTerm.at] = list;
-    }
-    return areLoaded ? Promise.resolve(lists as (Postings | undefined)[]) : Promise.all(lists);
+  inSegment(ord: number): SegmentTerm | undefined {
+    return this.#liveTerms.find(({ at }) => at === ord)?.term;
   }
 }
 
 let uncounted = new Uint8Array(0);
-
-function countOnce(postings: Postings, flags: Uint8Array): number {
-  postings.decodeAll();
-  const { docs, length } = postings;
-  let count = 0;
-  for (let index = 0; index < length; index++) {
-    count += flags[docs[index]];
-    flags[docs[index]] = 0;
-  }
-  return count;
-}
 
 function sortedUnion(lists: readonly (readonly string[])[]): string[] {
   return [...new Set(lists.flat())].sort();

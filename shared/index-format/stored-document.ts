@@ -1,7 +1,8 @@
 // A stored document is a file of parts that are packed one by one, so that a hit unpacks only what it shows.
 import type { Document } from '../messages/document.ts';
 import { outlineOf } from '../messages/sections.ts';
-import type { BlockCache } from './block-cache.ts';
+import { type Awaitable, all, andThen } from '../runtime/awaitable.ts';
+import type { CacheTable } from './block-cache.ts';
 import { ByteReader, ByteWriter } from './bytes.ts';
 import { packJson, packText, unpackJson, unpackText } from './packed-text.ts';
 import { PAGE_BYTES, type ReadRange } from './pages.ts';
@@ -120,64 +121,93 @@ export function decodeDocument(bytes: Uint8Array): Document {
   };
 }
 
-/** Reads the parts of one stored document as they are needed, and keeps them in the cache under `name`. */
+/** No document has so many parts. */
+const MAX_PARTS = 2 ** 16;
+
+/** Reads the parts of one stored document as they are needed, and keeps them in its segment's table. */
 export class StoredDocumentReader {
   readonly summary: DocumentSummary;
+  /** The first page, which for most documents is the only one. */
+  readonly #start: Uint8Array;
   readonly #textLength: number;
   readonly #starts: number[];
   readonly #read: ReadRange;
-  readonly #cache: BlockCache;
-  readonly #name: string;
+  readonly #table: CacheTable<number, unknown>;
+  readonly #doc: number;
 
-  static async open(read: ReadRange, bytes: number, cache: BlockCache, name: string): Promise<StoredDocumentReader> {
+  static async open(read: ReadRange, bytes: number, table: CacheTable<number, unknown>, doc: number) {
     let start = await read(0, Math.min(bytes, PAGE_BYTES));
     const headerBound = 5 * (1 + partCount(new ByteReader(start).varint()));
     if (headerBound > PAGE_BYTES) start = await read(0, Math.min(bytes, headerBound));
-    const { textLength, starts } = readHeader(start);
-    const [from, to] = [starts[SUMMARY], starts[SUMMARY + 1]];
-    const summary = decodeSummary(to <= start.length ? start.subarray(from, to) : await read(from, to));
-    return new StoredDocumentReader({ summary, textLength, starts }, read, cache, name);
+    const summaryEnd = readHeader(start).starts[SUMMARY + 1];
+    return new StoredDocumentReader(summaryEnd > start.length ? await read(0, summaryEnd) : start, read, table, doc);
   }
 
-  private constructor(
-    head: { summary: DocumentSummary; textLength: number; starts: number[] },
-    read: ReadRange,
-    cache: BlockCache,
-    name: string,
-  ) {
-    this.summary = head.summary;
-    this.#textLength = head.textLength;
-    this.#starts = head.starts;
+  private constructor(start: Uint8Array, read: ReadRange, table: CacheTable<number, unknown>, doc: number) {
+    const { textLength, starts } = readHeader(start);
+    this.summary = decodeSummary(start.subarray(starts[SUMMARY], starts[SUMMARY + 1]));
+    this.#start = start;
+    this.#textLength = textLength;
+    this.#starts = starts;
     this.#read = read;
-    this.#cache = cache;
-    this.#name = name;
+    this.#table = table;
+    this.#doc = doc;
   }
 
   get memoryBytes(): number {
-    return 600 + this.#starts.length * 8 + (this.#starts[SUMMARY + 1] - this.#starts[SUMMARY]) * UNPACKED_RATIO;
+    const summaryBytes = this.#starts[SUMMARY + 1] - this.#starts[SUMMARY];
+    return 700 + this.#start.length + this.#starts.length * 8 + summaryBytes * (UNPACKED_RATIO / 2);
   }
 
   /** The cuts and the sections are neighbours, so they are read and kept as one. */
-  layout(): TextLayout | Promise<TextLayout> {
-    const [from, middle, to] = [this.#starts[CUTS], this.#starts[SECTIONS], this.#starts[SECTIONS + 1]];
-    const read = async (): Promise<TextLayout> => {
-      const bytes = await this.#read(from, to);
-      const { positions, offsets } = decodeCuts(bytes.subarray(0, middle - from));
-      const sections = decodeSections(bytes.subarray(middle - from));
-      return { textLength: this.#textLength, cutPositions: positions, cutOffsets: offsets, sections };
-    };
-    return this.#cache.load(`${this.#name}/layout`, read, () => (to - from) * UNPACKED_RATIO);
+  layout(): Awaitable<TextLayout> {
+    return this.#table.get<TextLayout>(this.#keyOf(CUTS)) ?? this.#loadLayout();
   }
 
-  async text(from: number, to: number): Promise<string> {
+  text(from: number, to: number): Awaitable<string> {
     const first = Math.floor(from / CHUNK_LENGTH);
-    const chunks: (string | Promise<string>)[] = [];
+    const chunks: Awaitable<string>[] = [];
     for (let chunk = first; chunk * CHUNK_LENGTH < Math.min(to, this.#textLength); chunk++) {
-      const [start, end] = [this.#starts[FIRST_CHUNK + chunk], this.#starts[FIRST_CHUNK + chunk + 1]];
-      const read = async () => unpackText(await this.#read(start, end));
-      chunks.push(this.#cache.load(`${this.#name}/${chunk}`, read, stringBytes));
+      const part = FIRST_CHUNK + chunk;
+      chunks.push(this.#table.load(this.#keyOf(part), () => andThen(this.#bytes(part, part), unpackText), stringBytes));
     }
-    return (await Promise.all(chunks)).join('').slice(from - first * CHUNK_LENGTH, to - first * CHUNK_LENGTH);
+    return andThen(all(chunks), (texts) => {
+      let text = '';
+      for (let at = 0, start = first * CHUNK_LENGTH; at < texts.length; at++, start += CHUNK_LENGTH) {
+        text += texts[at].slice(Math.max(0, from - start), to - start);
+      }
+      return text;
+    });
+  }
+
+  details(): Awaitable<Pick<Document, 'otherText' | 'description'>> {
+    const decode = (bytes: Uint8Array) => {
+      const [otherText, description] = unpackJson<DetailsRow>(bytes);
+      return { otherText, description };
+    };
+    const bytesOf = ({ otherText, description }: ReturnType<typeof decode>) => stringBytes(otherText + description);
+    return this.#table.load(this.#keyOf(DETAILS), () => andThen(this.#bytes(DETAILS, DETAILS), decode), bytesOf);
+  }
+
+  #loadLayout(): Awaitable<TextLayout> {
+    const cutBytes = this.#starts[SECTIONS] - this.#starts[CUTS];
+    const decode = (bytes: Uint8Array): TextLayout => {
+      const { positions, offsets } = decodeCuts(bytes.subarray(0, cutBytes));
+      const sections = decodeSections(bytes.subarray(cutBytes));
+      return { textLength: this.#textLength, cutPositions: positions, cutOffsets: offsets, sections };
+    };
+    const bytesOf = ({ cutOffsets, sections }: TextLayout) => 200 + 24 * cutOffsets.length + 200 * sections.length;
+    return this.#table.load(this.#keyOf(CUTS), () => andThen(this.#bytes(CUTS, SECTIONS), decode), bytesOf);
+  }
+
+  /** Below 0, since the readers themselves are in the table by their document. */
+  #keyOf(part: number): number {
+    return -(this.#doc * MAX_PARTS + part);
+  }
+
+  #bytes(first: number, last: number): Awaitable<Uint8Array> {
+    const [from, to] = [this.#starts[first], this.#starts[last + 1]];
+    return to <= this.#start.length ? this.#start.subarray(from, to) : this.#read(from, to);
   }
 }
 

@@ -1,10 +1,11 @@
-import { BitReader, byteRange } from './bits.ts';
+import { type Awaitable, all, andThen } from '../runtime/awaitable.ts';
+import { BitReader, byteEnd, widthOf } from './bits.ts';
 import { ByteReader, floorIndex } from './bytes.ts';
+import type { FileBuffer } from './file-buffer.ts';
 import { unpackText } from './packed-text.ts';
-import type { ReadRange } from './pages.ts';
 import type { PostingsPointer } from './postings-writer.ts';
 import { RepeatedString, readCodes, stringOf } from './term-strings.ts';
-import { bucketOf, hashStem, POINTER_ORDER, RESERVED_MARK, STEM_CHECKS, sizeOrder } from './terms-writer.ts';
+import { checkOf, hashStem, POINTER_ORDER, RESERVED_MARK, SLOT_BYTES, sizeOrder } from './terms-writer.ts';
 
 export interface SegmentTerm extends PostingsPointer {
   form: string;
@@ -12,10 +13,12 @@ export interface SegmentTerm extends PostingsPointer {
 }
 
 export interface TermDirectory {
-  /** In bits and in bytes. Each has its section's end too. */
+  /** In bits, with the end of the last block. */
   blockStarts: Int32Array;
-  bucketStarts: Int32Array;
   firstForms: string[];
+  /** Of the table of stems: how many slots a search can start at, and how many it has to look at. */
+  homes: number;
+  longestRun: number;
 }
 
 /** A walk reads so many blocks at a time. */
@@ -23,29 +26,26 @@ const WALK_BLOCKS = 16;
 
 export function readTermDirectory(bytes: Uint8Array): TermDirectory {
   const reader = new ByteReader(bytes);
-  const readStarts = () => {
-    const starts = new Int32Array(reader.varint() + 1);
-    for (let at = 1; at < starts.length; at++) starts[at] = starts[at - 1] + reader.varint();
-    return starts;
-  };
-  const [blockStarts, bucketStarts] = [readStarts(), readStarts()];
+  const [homes, longestRun] = [reader.varint(), reader.varint()];
+  const blockStarts = new Int32Array(reader.varint() + 1);
+  for (let at = 1; at < blockStarts.length; at++) blockStarts[at] = blockStarts[at - 1] + reader.varint();
   const forms = unpackText(bytes.subarray(reader.at));
-  return { blockStarts, bucketStarts, firstForms: forms ? forms.split('\0') : [] };
+  return { blockStarts, homes, longestRun, firstForms: forms ? forms.split('\0') : [] };
 }
 
 /** Making a term's strings is most of the work, so a look-up first tells by their lengths which terms to pass over. */
 type LengthFilter = (formLength: number, stemLength: number) => boolean;
 
-/** `bytes` is the section of terms from byte `from`. */
+/** The section of terms starts at byte `from` of `view`. */
 export function readTermBlock(
   directory: TermDirectory,
   block: number,
-  bytes: Uint8Array,
-  from = 0,
+  view: DataView,
+  from: number,
   keeps?: LengthFilter,
 ): SegmentTerm[] {
-  const reader = new BitReader(bytes, directory.blockStarts[block] - from * 8);
-  const end = directory.blockStarts[block + 1] - from * 8;
+  const reader = new BitReader(view, directory.blockStarts[block] + from * 8);
+  const end = directory.blockStarts[block + 1] + from * 8;
   const first = directory.firstForms[block];
   const codes: number[] = [];
   for (let at = 0; at < first.length; at++) codes.push(first.charCodeAt(at));
@@ -75,37 +75,51 @@ export function readTermBlock(
 /** Finds terms in one segment, those of dead documents too. */
 export class TermsReader {
   readonly #directory: TermDirectory;
-  readonly #readTerms: ReadRange;
-  readonly #readStems: ReadRange;
+  readonly #file: FileBuffer;
+  readonly #termsAt: number;
+  readonly #stemsAt: number;
+  readonly #blockBits: number;
+  /** A word is looked up by its form twice in a row: for all its forms, and as typed. */
+  #last: { form: string; terms: SegmentTerm[] } | undefined;
 
-  constructor(directory: TermDirectory, readTerms: ReadRange, readStems: ReadRange) {
+  constructor(directory: TermDirectory, file: FileBuffer, termsAt: number, stemsAt: number) {
     this.#directory = directory;
-    this.#readTerms = readTerms;
-    this.#readStems = readStems;
+    this.#file = file;
+    this.#termsAt = termsAt;
+    this.#stemsAt = stemsAt;
+    this.#blockBits = widthOf(directory.firstForms.length);
   }
 
-  async byForm(form: string): Promise<SegmentTerm[]> {
+  byForm(form: string): Awaitable<SegmentTerm[]> {
+    if (this.#last?.form === form) return this.#last.terms;
     const block = floorIndex(this.#directory.firstForms, form);
-    const terms = block < 0 ? [] : await this.#block(block, (length) => length === form.length);
-    return terms.filter((term) => term.form === form);
+    const terms = block < 0 ? [] : this.#block(block, (length) => length === form.length);
+    return andThen(terms, (some) => {
+      this.#last = { form, terms: some.filter((term) => term.form === form) };
+      return this.#last.terms;
+    });
   }
 
-  async byStem(stem: string): Promise<SegmentTerm[]> {
-    const { bucketStarts } = this.#directory;
-    if (bucketStarts.length === 1) return [];
+  byStem(stem: string): Awaitable<SegmentTerm[]> {
     const hash = hashStem(stem);
-    const bucket = bucketOf(hash, bucketStarts.length - 1);
-    const reader = new ByteReader(await this.#readStems(bucketStarts[bucket], bucketStarts[bucket + 1]));
-    const blocks = new Set<number>();
-    for (let block = 0; !reader.done; ) {
-      const code = reader.varint();
-      block += Math.floor(code / STEM_CHECKS);
-      if (code % STEM_CHECKS === hash % STEM_CHECKS) blocks.add(block);
-    }
-    const found = await Promise.all(
-      Array.from(blocks, (block) => this.#block(block, (_, length) => length === stem.length)),
+    const from = this.#homeOf(hash);
+    const blocks = this.#file.read(from, from + SLOT_BYTES * this.#directory.longestRun, () => {
+      const found = new Set<number>();
+      for (let at = this.#nextSlot(hash, from); at >= 0; at = this.#nextSlot(hash, at + SLOT_BYTES)) {
+        found.add((this.#file.view.getInt32(at, true) & ((1 << this.#blockBits) - 1)) - 1);
+      }
+      return [...found];
+    });
+    const terms = andThen(blocks, (some) =>
+      all(some.map((block) => this.#block(block, (_, length) => length === stem.length))),
     );
-    return found.flatMap((terms) => terms.filter((term) => term.stem === stem));
+    return andThen(terms, (lists) => lists.flatMap((list) => list.filter((term) => term.stem === stem)));
+  }
+
+  /** False if no stem, and no label of one word, has this hash. It waits for nothing. */
+  mayHave(hash: number): boolean {
+    const from = this.#homeOf(hash);
+    return !this.#file.has(from, from + SLOT_BYTES * this.#directory.longestRun) || this.#nextSlot(hash, from) >= 0;
   }
 
   /** The terms whose form starts with `prefix`, in order. No run is empty or splits a form. '' gives all words. */
@@ -114,16 +128,34 @@ export class TermsReader {
     const matches = (form: string) => (prefix === '' ? form < RESERVED_MARK : form.startsWith(prefix));
     const mayMatch = (form?: string) => form !== undefined && (form <= prefix || matches(form));
     for (let block = Math.max(0, floorIndex(firstForms, prefix)); mayMatch(firstForms[block]); ) {
-      const loads: Promise<SegmentTerm[]>[] = [];
+      const loads: Awaitable<SegmentTerm[]>[] = [];
       while (loads.length < WALK_BLOCKS && mayMatch(firstForms[block])) loads.push(this.#block(block++));
-      const run = (await Promise.all(loads)).flatMap((terms) => terms.filter(({ form }) => matches(form)));
+      const run = (await all(loads)).flatMap((terms) => terms.filter(({ form }) => matches(form)));
       if (run.length > 0) yield run;
     }
   }
 
-  async #block(block: number, keeps?: LengthFilter): Promise<SegmentTerm[]> {
+  #homeOf(hash: number): number {
+    return this.#stemsAt + SLOT_BYTES * (hash % this.#directory.homes);
+  }
+
+  /** Where the hash's next slot is, or -1. */
+  #nextSlot(hash: number, from: number): number {
+    const { view } = this.#file;
+    const check = checkOf(hash, this.#blockBits);
+    const end = this.#homeOf(hash) + SLOT_BYTES * this.#directory.longestRun;
+    for (let at = from; at < end; at += SLOT_BYTES) {
+      const slot = view.getInt32(at, true);
+      if (slot === 0) break;
+      if ((slot ^ check) >>> this.#blockBits === 0) return at;
+    }
+    return -1;
+  }
+
+  #block(block: number, keeps?: LengthFilter): Awaitable<SegmentTerm[]> {
     const { blockStarts } = this.#directory;
-    const [from, to] = byteRange(blockStarts[block], blockStarts[block + 1]);
-    return readTermBlock(this.#directory, block, await this.#readTerms(from, to), from, keeps);
+    const at = this.#termsAt;
+    const read = (view: DataView) => readTermBlock(this.#directory, block, view, at, keeps);
+    return this.#file.read(at + (blockStarts[block] >>> 3), at + byteEnd(blockStarts[block + 1]), read);
   }
 }

@@ -1,14 +1,13 @@
 // Terms lie in blocks, by form and then stem. A stem is found through a hash table that names the blocks it is in.
-import { BitWriter, log2 } from './bits.ts';
+import { BitWriter, log2, viewOf, widthOf } from './bits.ts';
 import { ByteWriter } from './bytes.ts';
 import { packText } from './packed-text.ts';
 import type { PostingsPointer } from './postings-writer.ts';
 import { RepeatedString, writeString } from './term-strings.ts';
 
-const BLOCK_TERMS = 48;
-const STEMS_PER_BUCKET = 64;
-/** A row of the table keeps this much more of the stem's hash, so that few blocks are read in vain. */
-export const STEM_CHECKS = 1024;
+const BLOCK_TERMS = 24;
+const TABLE_LOAD = 0.75;
+export const SLOT_BYTES = 4;
 /** A stem is written as a head (such as its stemmer's name), the start of its form, and a tail. */
 const MAX_HEAD_LENGTH = 16;
 
@@ -36,7 +35,11 @@ export function hashStem(stem: string): number {
 export const sizeOrder = (length: number) => Math.min(20, 3 + log2(length));
 export const POINTER_ORDER = 20;
 
-export const bucketOf = (hash: number, buckets: number) => Math.floor(hash / STEM_CHECKS) % buckets;
+/** A slot of the table holds these high bits, and below them the number of a block plus 1. An empty one is 0. */
+export const checkOf = (hash: number, blockBits: number) => (Math.imul(hash, 0x9e3779b1) >>> blockBits) << blockBits;
+
+/** A label of one word is in the table by its form too, since nearly every query asks whether its words make up one. */
+const isOneWordLabel = (form: string) => form[0] === RESERVED_MARK && !/[.=]/.test(form);
 
 function sharedLength(text: string, from: number, other: string): number {
   const most = Math.min(text.length - from, other.length);
@@ -80,29 +83,39 @@ export class TermsWriter {
     blocks.golomb(pointer.positionsBits, sizeOrder(pointer.length));
     if (this.#inBlock++ === 0 || stem !== this.#stem)
       this.#stemBlocks.push(hashStem(stem), this.#firstForms.length - 1);
+    if (isOneWordLabel(form)) this.#stemBlocks.push(hashStem(form), this.#firstForms.length - 1);
     this.#form = form;
     this.#stem = stem;
   }
 
   finish(): { directory: Uint8Array; terms: Uint8Array; stems: Uint8Array } {
-    const stemBlocks = this.#stemBlocks;
-    const buckets = Array.from({ length: Math.ceil(stemBlocks.length / 2 / STEMS_PER_BUCKET) }, (): number[] => []);
-    for (let at = 0; at < stemBlocks.length; at += 2) buckets[bucketOf(stemBlocks[at], buckets.length)].push(at);
-    const stems = new ByteWriter();
-    const bucketStarts = buckets.map((bucket) => {
-      const start = stems.length;
-      let block = 0;
-      for (const at of bucket) {
-        stems.varint((stemBlocks[at + 1] - block) * STEM_CHECKS + (stemBlocks[at] % STEM_CHECKS));
-        block = stemBlocks[at + 1];
-      }
-      return start;
-    });
+    const { stems, homes, longestRun } = this.#stemTable();
     const directory = new ByteWriter();
-    writeStarts(directory, this.#blockStarts, this.#blocks.length);
-    writeStarts(directory, bucketStarts, stems.length);
+    const starts = this.#blockStarts;
+    for (const number of [homes, longestRun, starts.length]) directory.varint(number);
+    for (const [at, start] of starts.entries()) directory.varint((starts[at + 1] ?? this.#blocks.length) - start);
     directory.append(packText(this.#firstForms.join('\0')));
-    return { directory: directory.view(), terms: this.#blocks.finish(), stems: stems.view() };
+    return { directory: directory.view(), terms: this.#blocks.finish(), stems };
+  }
+
+  /** A stem's slots follow its home slot, up to the next empty one. They do not wrap around. */
+  #stemTable(): { stems: Uint8Array; homes: number; longestRun: number } {
+    const stemBlocks = this.#stemBlocks;
+    const homes = Math.ceil(stemBlocks.length / 2 / TABLE_LOAD) + 1;
+    const blockBits = widthOf(this.#firstForms.length);
+    const slots = new Int32Array(homes + stemBlocks.length / 2 + 1);
+    let longestRun = 0;
+    for (let at = 0; at < stemBlocks.length; at += 2) {
+      const home = stemBlocks[at] % homes;
+      let slot = home;
+      while (slots[slot] !== 0) slot++;
+      slots[slot] = checkOf(stemBlocks[at], blockBits) | (stemBlocks[at + 1] + 1);
+      longestRun = Math.max(longestRun, slot - home + 1);
+    }
+    const stems = new Uint8Array(SLOT_BYTES * (homes + longestRun));
+    const view = viewOf(stems);
+    for (let slot = 0; slot < homes + longestRun; slot++) view.setInt32(SLOT_BYTES * slot, slots[slot], true);
+    return { stems, homes, longestRun };
   }
 
   #writeStem(form: string, stem: string): void {
@@ -118,9 +131,4 @@ export class TermsWriter {
     this.#blocks.golomb(form.length - kept, 0);
     this.#tail.write(this.#blocks, stem.slice(headLength + kept));
   }
-}
-
-function writeStarts(writer: ByteWriter, starts: readonly number[], end: number): void {
-  writer.varint(starts.length);
-  for (const [at, start] of starts.entries()) writer.varint((starts[at + 1] ?? end) - start);
 }

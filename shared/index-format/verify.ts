@@ -1,6 +1,7 @@
 import { chunksOf } from '../runtime/chunks.ts';
 import { BlockCache } from './block-cache.ts';
 import { docOf, storedPlace } from './document-table.ts';
+import { FileBudget } from './file-buffer.ts';
 import { readIdRecords, scanIdRecords } from './id-table.ts';
 import { openSegment } from './index-state.ts';
 import type { IndexStore } from './index-store.ts';
@@ -24,6 +25,8 @@ export async function verifyIndex(store: IndexStore): Promise<string[]> {
   }
   return lines;
 }
+
+const noMemory = () => ({ cache: new BlockCache(0), files: new FileBudget(0) });
 
 type Opened = Awaited<ReturnType<typeof openSegment>>;
 
@@ -73,10 +76,10 @@ class ShardCheck {
       const to = Math.min(meta.fileBytes, from + STEP_BYTES);
       await attempt(found, () => pages.read(segmentKey(meta.id), SEGMENT_FILE, from, to));
     }
-    const segment = await attempt(found, () => openSegment(meta, pages, new BlockCache(0)));
+    const segment = await attempt(found, () => openSegment(meta, pages, noMemory()));
     if (!segment) return undefined;
     const { reader, present } = segment;
-    const ids = await attempt(found, () => reader.values<string>('id'));
+    const ids = await attempt(found, () => reader.ids());
     const unrecorded: number[] = [];
     const presentDocs = [...present.keys()].filter((doc) => present[doc] === 1);
     for (const docs of chunksOf(presentDocs, STEP_DOCUMENTS)) {
@@ -89,7 +92,7 @@ class ShardCheck {
     if (ids && unrecorded.length > 0) {
       // Those that a commit has replaced meanwhile are dead by now.
       const now = (await this.#manifest()).segments.find(({ id }) => id === meta.id) ?? meta;
-      const latest = await attempt(found, () => openSegment(now, pages, new BlockCache(0)));
+      const latest = await attempt(found, () => openSegment(now, pages, noMemory()));
       for (const doc of unrecorded.filter((doc) => latest?.present[doc] === 1)) {
         found.add(damaged(`the table of ids does not lead to the document ${JSON.stringify(ids[doc])}`).message);
       }

@@ -1,3 +1,5 @@
+import { SlabAllocator } from '../../../shared/runtime/slab.ts';
+
 /** Documents go in blocks of one 32-bit word: document `doc` is bit `doc & 31` of block `doc >> 5`. */
 export const BLOCK_DOCS = 32;
 
@@ -11,20 +13,25 @@ export function lowestBit(bits: number): number {
   return 31 - Math.clz32(bits & -bits);
 }
 
+const bitmaps = new SlabAllocator();
+
 /** A set of documents as a bitmap. */
 export class DocSet {
   readonly blocks: Int32Array;
 
   constructor(blockCount: number) {
-    this.blocks = new Int32Array(blockCount);
+    const at = bitmaps.allocate(blockCount);
+    this.blocks = bitmaps.slab.ints.subarray(at, at + blockCount);
   }
 
   get bytes(): number {
-    return this.blocks.byteLength + 256;
+    return this.blocks.buffer.byteLength + 256;
   }
 
   get isEmpty(): boolean {
-    return this.blocks.every((bits) => bits === 0);
+    const { blocks } = this;
+    for (let block = 0; block < blocks.length; block++) if (blocks[block] !== 0) return false;
+    return true;
   }
 
   add(doc: number): void {

@@ -7,7 +7,10 @@ import {
   MAX_LABEL_CHARS,
 } from '../../../shared/index-format/labels.ts';
 import type { IndexTerm } from '../../../shared/index-format/reader-types.ts';
+import { RESERVED_MARK } from '../../../shared/index-format/terms-writer.ts';
+import { type Awaitable, all, andThen } from '../../../shared/runtime/awaitable.ts';
 import type { BudgetedView } from '../index-view.ts';
+import { type LabelDocs, labelOfTerm, labelsBy } from './label-docs.ts';
 
 /** A word of the query, with what it counts for. */
 export interface WeighedWord {
@@ -34,8 +37,8 @@ interface Span {
  */
 export type LabelFit = 'exact' | 'stems' | 'completed' | 'continued';
 
-export interface FoundLabel extends Span {
-  term: IndexTerm;
+export interface FoundLabel extends Pick<Span, 'text' | 'weight' | 'share'> {
+  label: LabelDocs;
   fit: LabelFit;
 }
 
@@ -51,39 +54,51 @@ const COMPLETION_POWER = 0.5;
 const NAME_IN_WORDS = /^[a-z]+(?: [a-z]+){1,3}$/i;
 
 /** The labels that the query is, or holds as its greater part. Their order does not depend on segments. */
-export async function findLabels(
+export function findLabels(
   index: BudgetedView,
   analyzer: Analyzer,
   text: string,
   words: WeighedWord[],
-): Promise<FoundLabel[]> {
-  const { snapshot } = index.view;
+): Awaitable<FoundLabel[]> {
+  const { view } = index;
   const spans = spansOf(text, words);
   if (spans.length === 0) return [];
   // A label has the stems of its document's language, and a query has no language.
-  const readings = snapshot.langs.map((lang) => labelWords(analyzer, text, lang));
-  const lookups = new Map<string, Promise<readonly IndexTerm[]>>();
-  const lookUp = (stem: string): Promise<readonly IndexTerm[]> => {
-    if (!lookups.has(stem)) lookups.set(stem, snapshot.termsByStem(stem));
-    return lookups.get(stem) as Promise<readonly IndexTerm[]>;
+  const readings = view.snapshot.langs.map((lang) => labelWords(analyzer, text, lang));
+  const found: Awaitable<FoundLabel[]>[] = [];
+  const add = (span: Span, labels: Awaitable<LabelDocs[]>): void => {
+    if (labels instanceof Promise || labels.length > 0)
+      found.push(andThen(labels, (some) => fitsOf(analyzer, span, some)));
   };
-  const labelsOf = async (span: Span): Promise<FoundLabel[]> => {
-    const isInside = ({ start }: { start: number }) => start >= span.start && start < span.start + span.text.length;
-    const stems = new Set(readings.map((all) => labelStem(all.filter(isInside))));
-    const terms = (await Promise.all(Array.from(stems, lookUp))).flat();
-    if (span.share === 1 && NAME_IN_WORDS.test(span.text)) {
-      terms.push(...(await snapshot.termsByForm(labelForm(analyzer, span.text.replaceAll(' ', '')))));
+  for (const span of spans) {
+    const stems: string[] = [];
+    for (const reading of readings) {
+      const stem = labelStem(
+        reading.filter(({ start }) => start >= span.start && start < span.start + span.text.length),
+      );
+      if (stems.includes(stem)) continue;
+      stems.push(stem);
+      add(span, labelsBy(view, 'byStem', stem));
     }
-    if (terms.length === 0 && !span.isOpen) return [];
-    const form = labelForm(analyzer, span.text);
-    const whole = terms.map((term): FoundLabel => ({ ...span, term, fit: term.form === form ? 'exact' : 'stems' }));
-    return span.isOpen ? whole.concat(await completions(index, span, form)) : whole;
-  };
-  return (await Promise.all(spans.map(labelsOf))).flat();
+    if (span.share === 1 && NAME_IN_WORDS.test(span.text)) {
+      add(span, labelsBy(view, 'byForm', RESERVED_MARK + analyzer.fold(span.text.replaceAll(' ', ''))));
+    }
+    if (span.isOpen) found.push(completions(index, span, labelForm(analyzer, span.text)));
+  }
+  return andThen(all(found), (lists) => ([] as FoundLabel[]).concat(...lists));
+}
+
+function fitsOf(analyzer: Analyzer, { text, weight, share }: Span, labels: LabelDocs[]): FoundLabel[] {
+  const form = labelForm(analyzer, text);
+  return labels.map((label) => ({ text, weight, share, label, fit: label.form === form ? 'exact' : 'stems' }));
 }
 
 function spansOf(text: string, words: WeighedWord[]): Span[] {
-  const weightOf = (from: number, to: number) => words.slice(from, to).reduce((sum, word) => sum + word.weight, 0);
+  const weightOf = (from: number, to: number): number => {
+    let sum = 0;
+    for (let at = from; at < to; at++) sum += words[at].weight;
+    return sum;
+  };
   const total = weightOf(0, words.length);
   const isSplit = words.length <= MAX_SPLIT_WORDS;
   const spans: Span[] = [];
@@ -91,7 +106,8 @@ function spansOf(text: string, words: WeighedWord[]): Span[] {
     for (let to = words.length; to > (isSplit ? from : words.length - 1); to--) {
       const weight = weightOf(from, to);
       if (weight < MIN_SPAN_SHARE * total) break;
-      const [{ start }, { end, isOpen }] = [words[from], words[to - 1]];
+      const { start } = words[from];
+      const { end, isOpen } = words[to - 1];
       if (end - start > MAX_LABEL_CHARS) continue;
       spans.push({ text: text.slice(start, end), start, weight, share: weight / total, isOpen });
     }
@@ -107,14 +123,13 @@ async function completions({ view, budget }: BudgetedView, span: Span, form: str
     for (const term of run) if (term.form !== form) terms.push(term);
     while (budget.isDue) await budget.pause();
   }
-  return terms
-    .sort((a, b) => a.form.length - b.form.length)
-    .slice(0, MAX_COMPLETIONS)
-    .map((term) => ({
-      ...span,
-      // Of two labels, the one with less left to type comes first.
-      weight: span.weight * (form.length / term.form.length) ** COMPLETION_POWER,
-      term,
-      fit: term.form.includes(LABEL_SEPARATOR, form.length) ? 'continued' : 'completed',
-    }));
+  const shortest = terms.sort((a, b) => a.form.length - b.form.length).slice(0, MAX_COMPLETIONS);
+  return (await all(shortest.map((term) => labelOfTerm(view, term)))).map((label) => ({
+    text: span.text,
+    // Of two labels, the one with less left to type comes first.
+    weight: span.weight * (form.length / label.form.length) ** COMPLETION_POWER,
+    share: span.share,
+    label,
+    fit: label.form.includes(LABEL_SEPARATOR, form.length) ? 'continued' : 'completed',
+  }));
 }

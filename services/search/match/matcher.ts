@@ -1,78 +1,102 @@
-import type { IndexTerm, Postings } from '../../../shared/index-format/reader-types.ts';
+import type { Postings } from '../../../shared/index-format/postings.ts';
+import type { IndexTerm } from '../../../shared/index-format/reader-types.ts';
+import type { SegmentTerm } from '../../../shared/index-format/terms-reader.ts';
 import { compareTerms } from '../../../shared/index-format/terms-writer.ts';
-import { chunksOf } from '../../../shared/runtime/chunks.ts';
+import { type Awaitable, all, andThen } from '../../../shared/runtime/awaitable.ts';
 import type { BudgetedView } from '../index-view.ts';
 import { PREFIX_EXPANSIONS } from '../limits.ts';
-import type { Either, Pattern, Sequence } from '../query/pattern.ts';
+import { type Either, type Pattern, patternKey, type Sequence } from '../query/pattern.ts';
 import { findCompounds } from './compounds.ts';
 
-export interface TermMatcher {
+interface TermMatcher {
   kind: 'terms';
-  forms: ReadonlySet<string>;
-  /** For each segment, the postings of the terms that it has, in order of term. */
-  lists: Postings[][];
+  /** In order of term. */
+  lists: Postings[];
 }
 
-/** A pattern with the postings of the index's terms that it stands for. */
+/**
+ * A pattern with the postings of the terms that it stands for in one segment. The first option of an `either` has its
+ * single terms. A pattern's matchers have one shape in all segments.
+ */
 export type Matcher = TermMatcher | Sequence<Matcher> | Either<Matcher>;
 
-/** Lists that load together are opened together, with no pause. */
-const TERMS_AT_ONCE = 128;
+/** The same with the forms of all segments, to find them in a text. */
+export type FormMatcher = { kind: 'forms'; forms: ReadonlySet<string> } | Sequence<FormMatcher> | Either<FormMatcher>;
 
 type Leaf = Extract<Pattern, { kind: 'term' | 'prefix' | 'compound' }>;
 
 const isLeaf = (pattern: Pattern): pattern is Leaf => pattern.kind !== 'sequence' && pattern.kind !== 'either';
 
-export async function openMatcher(index: BudgetedView, pattern: Pattern): Promise<Matcher> {
-  if (isLeaf(pattern)) return openTerms(index, [pattern]);
+export function openMatcher(index: BudgetedView, ord: number, pattern: Pattern): Awaitable<Matcher> {
+  if (isLeaf(pattern)) return openTerms(index, ord, [pattern]);
   if (pattern.kind === 'sequence') {
-    const matchers = await Promise.all(pattern.parts.map((part) => openMatcher(index, part.pattern)));
-    return { kind: 'sequence', parts: pattern.parts.map(({ offset }, at) => ({ pattern: matchers[at], offset })) };
+    return andThen(all(pattern.parts.map((part) => openMatcher(index, ord, part.pattern))), (matchers) => ({
+      kind: 'sequence',
+      parts: pattern.parts.map(({ offset }, at) => ({ pattern: matchers[at], offset })),
+    }));
   }
-  const longer = pattern.options.filter((option) => !isLeaf(option));
-  const [terms, ...others] = await Promise.all([
-    openTerms(index, pattern.options.filter(isLeaf)),
-    ...longer.map((option) => openMatcher(index, option)),
-  ]);
-  // Plain terms are counted without their positions, so leave out the options that cannot occur.
-  const possible = others.filter(canOccur);
-  return possible.length === 0 ? terms : { kind: 'either', options: [terms, ...possible] };
+  const terms = openTerms(index, ord, pattern.options.filter(isLeaf));
+  const longer = pattern.options.filter((option) => !isLeaf(option)).map((option) => openMatcher(index, ord, option));
+  return longer.length === 0 ? terms : andThen(all([terms, ...longer]), (options) => ({ kind: 'either', options }));
 }
 
-export function termMatchers(matcher: Matcher): TermMatcher[] {
-  if (matcher.kind === 'terms') return [matcher];
-  return (matcher.kind === 'either' ? matcher.options : matcher.parts.map((part) => part.pattern)).flatMap(
-    termMatchers,
-  );
+/** One for each segment. */
+export function openMatchers(index: BudgetedView, pattern: Pattern): Awaitable<Matcher[]> {
+  return all(index.view.docBases.map((_, ord) => openMatcher(index, ord, pattern)));
 }
 
-function canOccur(matcher: Matcher): boolean {
-  if (matcher.kind === 'terms') return matcher.forms.size > 0;
-  return matcher.kind === 'either'
-    ? matcher.options.some(canOccur)
-    : matcher.parts.every((part) => canOccur(part.pattern));
+/** Whether it stands for the most frequent of many terms, and so for others in another snapshot. */
+export function dependsOnSnapshot(pattern: Pattern): boolean {
+  if (isLeaf(pattern)) return pattern.kind !== 'term';
+  return childrenOf(pattern).some(dependsOnSnapshot);
 }
 
-async function openTerms(index: BudgetedView, leaves: Leaf[]): Promise<TermMatcher> {
-  const { budget } = index;
-  const { snapshot } = index.view;
-  const lookups = leaves.flatMap((leaf): Promise<readonly IndexTerm[]>[] => {
+export function childrenOf<Child>(node: Sequence<Child> | Either<Child>): Child[] {
+  return node.kind === 'either' ? node.options : node.parts.map((part) => part.pattern);
+}
+
+export function listsOf(matcher: Matcher): Postings[] {
+  return matcher.kind === 'terms' ? matcher.lists : childrenOf(matcher).flatMap(listsOf);
+}
+
+/** `matchers` are those of one pattern. */
+export function formsOf(matchers: Matcher[]): FormMatcher {
+  const [first] = matchers;
+  if (!first || first.kind === 'terms') {
+    return { kind: 'forms', forms: new Set(matchers.flatMap(listsOf).map(({ form }) => form)) };
+  }
+  const childAt = (at: number) => formsOf(matchers.map((matcher) => childrenOf(matcher as typeof first)[at]));
+  if (first.kind === 'either') return { kind: 'either', options: first.options.map((_, at) => childAt(at)) };
+  return { kind: 'sequence', parts: first.parts.map(({ offset }, at) => ({ pattern: childAt(at), offset })) };
+}
+
+function openTerms(index: BudgetedView, ord: number, leaves: Leaf[]): Awaitable<Matcher> {
+  const segment = index.view.snapshot.segments[ord];
+  const lookups = leaves.flatMap((leaf): Awaitable<SegmentTerm[]>[] => {
     if (leaf.kind === 'term')
-      return [snapshot.termsByForm(leaf.form), ...leaf.stems.map((stem) => snapshot.termsByStem(stem))];
-    return [leaf.kind === 'prefix' ? expandPrefix(index, leaf.prefix) : findCompounds(index, leaf)];
+      return [segment.terms.byForm(leaf.form), ...leaf.stems.map((stem) => segment.terms.byStem(stem))];
+    return [termsIn(index, ord, leaf)];
   });
-  const found = (await Promise.all(lookups)).flat().sort(compareTerms);
-  const terms = found.filter((term, at) => at === 0 || compareTerms(term, found[at - 1]) !== 0);
-  const postings: (readonly (Postings | undefined)[])[] = [];
-  for (const some of chunksOf(terms, TERMS_AT_ONCE)) {
-    while (budget.isDue) await budget.pause();
-    postings.push(...(await Promise.all(some.map((term) => term.postings()))));
-  }
-  return {
-    kind: 'terms',
-    forms: new Set(terms.map((term) => term.form)),
-    lists: snapshot.segments.map((_, ord) => postings.map((lists) => lists[ord]).filter((list) => !!list)),
-  };
+  const lists = andThen(all(lookups), (found) => {
+    const sorted = found.flat().sort(compareTerms);
+    const distinct = sorted.filter((term, at) => at === 0 || term.postingsAt !== sorted[at - 1].postingsAt);
+    return all(distinct.map((term) => segment.postings(term)));
+  });
+  return andThen(lists, (loaded) => ({ kind: 'terms', lists: loaded }));
+}
+
+async function termsIn(
+  index: BudgetedView,
+  ord: number,
+  leaf: Exclude<Leaf, { kind: 'term' }>,
+): Promise<SegmentTerm[]> {
+  const { view, budget } = index;
+  const { terms } = await view.cached(`expansion ${patternKey(leaf)}`, async () => {
+    const terms = await (leaf.kind === 'prefix' ? expandPrefix(index, leaf.prefix) : findCompounds(index, leaf));
+    return { terms, bytes: terms.length * (200 + 150 * view.docBases.length) };
+  });
+  while (budget.isDue) await budget.pause();
+  return terms.flatMap((term) => term.inSegment(ord) ?? []);
 }
 
 async function expandPrefix({ view, budget }: BudgetedView, prefix: string): Promise<IndexTerm[]> {

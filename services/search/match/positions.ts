@@ -1,10 +1,8 @@
-import { BLOCK_POSTINGS, FIELD_COUNT, type Postings } from '../../../shared/index-format/reader-types.ts';
+import { PostingBlock, type Postings } from '../../../shared/index-format/postings.ts';
 import type { TimeBudget } from '../time-budget.ts';
 import type { Matcher } from './matcher.ts';
-import { firstAtLeast } from './sorted.ts';
 
-/** A position here holds its field in the high bits, so one sorted list holds a word's occurrences in all fields. */
-export const FIELD_SHIFT = 27;
+const block = new PostingBlock();
 
 /** A growing list of positions. */
 export class Positions {
@@ -19,19 +17,9 @@ export class Positions {
   }
 }
 
-/** The index of a document in a list, or -1. */
-function indexIn(list: Postings, doc: number): number {
-  const block = firstAtLeast(list.blockLastDocs, doc, 0, list.blockLastDocs.length);
-  if (block === list.blockLastDocs.length) return -1;
-  list.decodeBlock(block);
-  const from = block * BLOCK_POSTINGS;
-  const index = firstAtLeast(list.docs, doc, from, Math.min(from + BLOCK_POSTINGS, list.length));
-  return list.docs[index] === doc ? index : -1;
-}
-
-/** Reads where matchers occur in single documents. `ord` is a segment's index, and `doc` counts within it. */
+/** Reads where matchers occur in single documents. `doc` counts within the matcher's segment. */
 export class PositionReader {
-  readonly #loads: Promise<void>[] = [];
+  readonly #loads: Promise<unknown>[] = [];
 
   /**
    * Runs `work`, which reads positions, until all the positions that it needs are there. Reads of missing positions give
@@ -77,10 +65,10 @@ export class PositionReader {
   }
 
   /** Appends the positions at which the matcher starts in these fields, in order and each once. */
-  read(matcher: Matcher, ord: number, doc: number, fields: number, out: Positions): void {
+  read(matcher: Matcher, doc: number, fields: number, out: Positions): void {
     const from = out.length;
     if (matcher.kind === 'terms') {
-      for (const list of matcher.lists[ord]) {
+      for (const list of matcher.lists) {
         const middle = out.length;
         this.#readList(list, doc, fields, out);
         unite(out, from, middle);
@@ -88,34 +76,29 @@ export class PositionReader {
     } else if (matcher.kind === 'either') {
       for (const option of matcher.options) {
         const middle = out.length;
-        this.read(option, ord, doc, fields, out);
+        this.read(option, doc, fields, out);
         unite(out, from, middle);
       }
     } else {
       const loading = this.#loads.length;
-      this.read(matcher.parts[0].pattern, ord, doc, fields, out);
+      this.read(matcher.parts[0].pattern, doc, fields, out);
       for (let at = 1; at < matcher.parts.length && (out.length > from || this.#loads.length > loading); at++) {
         const middle = out.length;
-        this.read(matcher.parts[at].pattern, ord, doc, fields, out);
+        this.read(matcher.parts[at].pattern, doc, fields, out);
         keepFollowed(out, from, middle, matcher.parts[at].offset);
       }
     }
   }
 
   #readList(list: Postings, doc: number, fields: number, out: Positions): void {
-    const index = indexIn(list, doc);
-    if (index < 0) return;
-    if (!list.hasPositions(index)) {
-      this.#loads.push(list.loadPositions(index));
-      return;
-    }
-    for (let field = 0; field < FIELD_COUNT; field++) {
-      if ((fields & list.fieldMask & (1 << field)) === 0 || list.counts[field][index] === 0) continue;
-      out.reserve(list.counts[field][index]);
-      const { values } = out;
-      const end = list.readPositions(index, field, values, out.length);
-      for (let at = out.length; at < end; at++) values[at] += field << FIELD_SHIFT;
-      out.length = end;
+    const index = list.find(doc, block);
+    const count = index < 0 ? 0 : block.countIn(index, fields);
+    if (count === 0) return;
+    const loading = list.loadPositions(block);
+    if (loading) this.#loads.push(loading);
+    else {
+      out.reserve(count);
+      out.length = list.readPositions(block, index, fields, out.values, out.length);
     }
   }
 }

@@ -35,12 +35,17 @@ const TEXT_FIELDS = new Map<string, FieldName>([
 /** Brackets deeper than this are passed over, which bounds every recursion over a query. */
 const MAX_DEPTH = 32;
 
+/** Most queries have no syntax at all. */
+const PLAIN_WORDS = /^[\p{L}\p{N}]+(?: [\p{L}\p{N}]+)*$/u;
+const OPERATOR = /AND|OR|NOT/;
+
 /** Reads any text as a query: syntax that makes no sense is read as words, or passed over. */
 export function parseQuery(
   query: string,
   isFilter: (name: string) => boolean,
   literals: ReadonlySet<number>,
 ): SyntaxNode {
+  if (PLAIN_WORDS.test(query) && !OPERATOR.test(query)) return { kind: 'group', children: [plainQuery(query)] };
   const lexemes = lex(query, (name) => TEXT_FIELDS.has(name.toLowerCase()) || isFilter(name), literals);
   return new Parser(query, balanced(lexemes)).group(undefined);
 }

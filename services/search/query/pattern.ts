@@ -36,14 +36,29 @@ function readingPattern(reading: QueryTerm[], patternOf: (term: QueryTerm) => Pa
   return sequence(reading.map((term) => ({ pattern: patternOf(term), offset: term.offset })));
 }
 
-/** The word in any of its readings and forms. */
-export function wordPattern({ readings, compoundPart }: Pick<QueryWord, 'readings' | 'compoundPart'>): Pattern {
-  const patterns = readings.map((reading) => readingPattern(reading, anyForm));
-  return either(compoundPart ? [...patterns, { kind: 'compound', ...compoundPart }] : patterns);
+/** The analyzer gives one list of readings for a word each time, so its patterns and their keys are made once. */
+const patternsByReadings = new WeakMap<QueryWord['readings'], { any: Pattern; typed: Pattern }>();
+
+function patternsOf({ readings, compoundPart }: Pick<QueryWord, 'readings' | 'compoundPart'>) {
+  let patterns = patternsByReadings.get(readings);
+  if (!patterns) {
+    const options = readings.map((reading) => readingPattern(reading, anyForm));
+    patterns = {
+      any: either(compoundPart ? [...options, { kind: 'compound', ...compoundPart }] : options),
+      typed: readingPattern(readings[0], ({ form }) => ({ kind: 'term', form, stems: [] })),
+    };
+    patternsByReadings.set(readings, patterns);
+  }
+  return patterns;
 }
 
-export function typedPattern({ readings }: Pick<QueryWord, 'readings'>): Pattern {
-  return readingPattern(readings[0], ({ form }) => ({ kind: 'term', form, stems: [] }));
+/** The word in any of its readings and forms. */
+export function wordPattern(word: Pick<QueryWord, 'readings' | 'compoundPart'>): Pattern {
+  return patternsOf(word).any;
+}
+
+export function typedPattern(word: Pick<QueryWord, 'readings' | 'compoundPart'>): Pattern {
+  return patternsOf(word).typed;
 }
 
 /** The word with its last term left open. */

@@ -1,6 +1,6 @@
 import type { Analyzer, FieldName, QueryWord } from '../../../shared/analysis/types.ts';
 import { UsageError } from '../../../shared/errors/errors.ts';
-import { FIELDS } from '../../../shared/index-format/reader-types.ts';
+import { ALL_FIELDS, FIELDS } from '../../../shared/index-format/fields.ts';
 import { SEARCH_LIMITS } from '../limits.ts';
 import type { FilterNode, SyntaxNode, TextNode } from './parse.ts';
 import {
@@ -14,12 +14,13 @@ import {
 } from './pattern.ts';
 import type { Synonyms } from './synonyms.ts';
 
-export const ALL_FIELDS = (1 << FIELDS.length) - 1;
 const MAX_KEYWORDS = 4;
 
 /** A word, prefix or phrase to look up. */
 export interface Target {
   key: string;
+  /** Its place among the plan's targets. */
+  index: number;
   /** As the query has it. */
   text: string;
   pattern: Pattern;
@@ -224,11 +225,22 @@ class Planner {
     isOpen = false,
   ): Target {
     const fields = field ? 1 << FIELDS.indexOf(field) : ALL_FIELDS;
-    const key = `${fields}${isOpen ? '*' : ''}${patternKey(pattern)}${typed ? patternKey(typed) : ''}`;
-    const target = this.targets.get(key) ?? { key, text, pattern, typed, fields, isOpen };
+    const key = targetKey(pattern, typed, fields, isOpen);
+    const target = this.targets.get(key) ?? { key, index: this.targets.size, text, pattern, typed, fields, isOpen };
     this.targets.set(key, target);
     return target;
   }
+}
+
+/** A key that is used again has its hash already. */
+const lastKeys = new WeakMap<Pattern, Pick<Target, 'key' | 'typed' | 'fields' | 'isOpen'>>();
+
+function targetKey(pattern: Pattern, typed: Pattern | undefined, fields: number, isOpen: boolean): string {
+  const last = lastKeys.get(pattern);
+  if (last && last.typed === typed && last.fields === fields && last.isOpen === isOpen) return last.key;
+  const key = `${fields}${isOpen ? '*' : ''}${patternKey(pattern)}${typed ? patternKey(typed) : ''}`;
+  lastKeys.set(pattern, { key, typed, fields, isOpen });
+  return key;
 }
 
 function refuseOver(count: number, limit: number, what: string): void {

@@ -1,4 +1,5 @@
-import { FIELD_SHIFT, type Positions } from '../match/positions.ts';
+import { FIELD_SHIFT } from '../../../shared/index-format/fields.ts';
+import type { Positions } from '../match/positions.ts';
 import { BM25, saturate } from './bm25.ts';
 
 /** A mark is a position times this, plus the number of its word. */

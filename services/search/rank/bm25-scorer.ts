@@ -1,13 +1,13 @@
-import { FIELDS } from '../../../shared/index-format/reader-types.ts';
-import type { Counts } from '../match/counts.ts';
+import { FIELDS } from '../../../shared/index-format/fields.ts';
+import { Counts } from '../match/counts.ts';
 import type { DocSet } from '../match/doc-set.ts';
 import type { Target } from '../query/plan.ts';
 import type { ScorePart } from '../types.ts';
 import { BM25, exactShare, fieldNorms, saturate, weighCount } from './bm25.ts';
 import type { LoadedQuery } from './loaded-query.ts';
 import { Nearness } from './nearness.ts';
-import { countPattern, type ScoredTarget } from './scored-target.ts';
-import type { BlockScorer, Scorer } from './scorer.ts';
+import type { ScoredTarget } from './scored-target.ts';
+import type { BlockBatch, Scorer } from './scorer.ts';
 import type { RankedDoc } from './top-hits.ts';
 
 interface WeightedTarget {
@@ -25,38 +25,31 @@ export class Bm25Scorer implements Scorer {
   constructor(query: LoadedQuery) {
     this.#query = query;
     const { words } = query.plan;
-    const factors = new Map<Target, number>();
-    const seen = new Set<Target>();
-    const add = (target: Target, factor: number): unknown => factors.set(target, (factors.get(target) ?? 0) + factor);
-    for (const [at, { target, hints }] of words.entries()) {
-      const factor = query.weights[at] * (seen.has(target) ? BM25.repeat : 1);
-      seen.add(target);
+    const weighted = this.#weighted;
+    const add = (target: Target, factor: number): void => {
+      const scored = query.scored(target);
+      const earlier = weighted.find((one) => one.target === target);
+      if (earlier) earlier.factor += factor;
+      else if (scored.count > 0) weighted.push({ target, scored, factor });
+    };
+    for (let at = 0; at < words.length; at++) {
+      const { target, hints } = words[at];
+      const isRepeat = words.findIndex((word) => word.target === target) < at;
+      const factor = query.weights[at] * (isRepeat ? BM25.repeat : 1);
       add(target, factor);
       for (const hint of hints) add(hint, (factor * BM25.hints) / hints.length);
-    }
-    for (const [target, factor] of factors) {
-      const scored = query.scored(target);
-      if (scored.docs.count > 0) this.#weighted.push({ target, scored, factor });
     }
     this.bonus = Nearness.of(query);
   }
 
-  open(): BlockScorer {
-    const weighted = this.#weighted;
-    const cursors = weighted.map(() => 0);
-    const labels = this.#query.labels.docs;
-    let labelCursor = 0;
-    return (block, wanted, scores) => {
-      for (let at = 0; at < weighted.length; at++) {
-        cursors[at] = weighted[at].scored.docs.addBlock(cursors[at], block, wanted, weighted[at].factor, scores);
-      }
-      labelCursor = labels.addBlock(labelCursor, block, wanted, 1, scores);
-    };
+  addScores(batch: BlockBatch): void {
+    for (const { scored, factor } of this.#weighted) scored.addScores(batch, factor);
+    this.#query.labels.addScores(batch);
   }
 
   addBounds(among: DocSet, bounds: Float64Array): void {
-    for (const { scored, factor } of this.#weighted) scored.docs.addBounds(among, factor, bounds);
-    this.#query.labels.docs.addBounds(among, 1, bounds);
+    for (const { scored, factor } of this.#weighted) scored.addBounds(among, factor, bounds);
+    this.#query.labels.addBounds(among, bounds);
   }
 
   async explain(hits: RankedDoc[]): Promise<ScorePart[][]> {
@@ -64,7 +57,7 @@ export class Bm25Scorer implements Scorer {
     const parts = hits.map((): ScorePart[] => []);
     for (const one of this.#weighted) {
       const { pattern, typed, fields } = one.target;
-      const counts = await Promise.all([countPattern(query, pattern, fields), countPattern(query, typed, fields)]);
+      const counts = await Promise.all([Counts.of(query, pattern, fields), Counts.of(query, typed, fields)]);
       for (const [at, { doc }] of hits.entries()) {
         while (query.budget.isDue) await query.budget.pause();
         parts[at].push(...this.#explainWord(one, counts, doc));
@@ -75,7 +68,7 @@ export class Bm25Scorer implements Scorer {
 
   /** The fields' counts are saturated together, so each field gets its share of the outcome. */
   #explainWord({ target, scored, factor }: WeightedTarget, [anyForm, typed]: Counts[], doc: number): ScorePart[] {
-    const score = factor * scored.docs.weightOf(doc);
+    const score = factor * scored.scoreOf(doc);
     if (score === 0) return [];
     const [{ lengths }, localDoc] = this.#query.view.locate(doc);
     const norms = fieldNorms(this.#query.view.snapshot);

@@ -1,4 +1,6 @@
-import { FIELDS, type Snapshot } from '../../../shared/index-format/reader-types.ts';
+import { LRUCache } from 'lru-cache';
+import { FIELDS } from '../../../shared/index-format/fields.ts';
+import type { Snapshot } from '../../../shared/index-format/reader-types.ts';
 
 /** One set of values for all collections. `bench/relevance.mjs` measures a change. */
 export const BM25 = {
@@ -70,18 +72,38 @@ export function saturate(frequency: number): number {
   return (frequency * (BM25.k1 + 1)) / (frequency + BM25.k1);
 }
 
+export function unsaturate(saturated: number): number {
+  return (saturated * BM25.k1) / Math.max(BM25.k1 + 1 - saturated, 1e-9);
+}
+
 /** One occurrence in a field of some length weighs `1 / (fixed + perToken * length)`. */
 export interface FieldNorm {
   fixed: number;
   perToken: number;
 }
 
-export function fieldNorms({ lengthSums, documentCount }: Snapshot): FieldNorm[] {
-  return FIELDS.map((name, field) => {
-    const { weight, b } = BM25.fields[name];
-    const average = Math.max(lengthSums[field] / documentCount, 1);
-    return { fixed: (1 - b) / weight, perToken: b / average / weight };
-  });
+/** Averages are rounded to steps of 4%, so that few commits change them, and with them every cached score. */
+export function roundAverage(length: number): number {
+  return 2 ** (Math.round(16 * Math.log2(Math.max(length, 1))) / 16);
+}
+
+const normsBySnapshot = new WeakMap<Snapshot, FieldNorm[]>();
+const normsByAverages = new LRUCache<string, FieldNorm[]>({ max: 64 });
+
+/** Equal norms are one object. */
+export function fieldNorms(snapshot: Snapshot): FieldNorm[] {
+  const known = normsBySnapshot.get(snapshot);
+  if (known) return known;
+  const averages = snapshot.lengthSums.map((sum) => roundAverage(sum / snapshot.documentCount));
+  const norms =
+    normsByAverages.get(String(averages)) ??
+    FIELDS.map((name, field) => {
+      const { weight, b } = BM25.fields[name];
+      return { fixed: (1 - b) / weight, perToken: b / averages[field] / weight };
+    });
+  normsByAverages.set(String(averages), norms);
+  normsBySnapshot.set(snapshot, norms);
+  return norms;
 }
 
 export function weighCount(count: number, { fixed, perToken }: FieldNorm, length: number): number {

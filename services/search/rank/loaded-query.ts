@@ -1,11 +1,11 @@
 import type { Analyzer } from '../../../shared/analysis/types.ts';
-import { chunksOf } from '../../../shared/runtime/chunks.ts';
+import { ALL_FIELDS } from '../../../shared/index-format/fields.ts';
+import { type Awaitable, all, andThen } from '../../../shared/runtime/awaitable.ts';
 import type { BudgetedView, IndexView } from '../index-view.ts';
 import type { DocSet } from '../match/doc-set.ts';
 import { filterDocs } from '../match/filters.ts';
-import type { WeighedWord } from '../match/find-labels.ts';
-import type { FilterNode } from '../query/parse.ts';
-import { ALL_FIELDS, type Clause, type Plan, type Target } from '../query/plan.ts';
+import { findLabels, type WeighedWord } from '../match/find-labels.ts';
+import type { Clause, Plan, Target } from '../query/plan.ts';
 import type { TimeBudget } from '../time-budget.ts';
 import { BM25, LABELS, weighWords } from './bm25.ts';
 import { LabelScores } from './label-scores.ts';
@@ -17,8 +17,8 @@ import { type ScoredTarget, scoreTarget } from './scored-target.ts';
  */
 export type WordsNeeded = 'all' | 'content' | 'two' | 'some' | 'any';
 
-/** What loads together is decoded together, with no pause. */
-const TARGETS_AT_ONCE = 8;
+/** A query with more targets is scored as it loads, where it can pause. */
+const MAX_LAZY_TARGETS = 32;
 /** A short and rare word after others is often one that was cut short, as in `create ind`. */
 const CUT_WORD = { maxLetters: 5, minIdf: 3 };
 
@@ -30,33 +30,33 @@ export class LoadedQuery implements BudgetedView {
   /** What each of the plan's words counts for. */
   readonly weights: number[];
   readonly labels: LabelScores;
-  readonly #scored: Map<Target, ScoredTarget>;
-  readonly #filters: Map<FilterNode, DocSet>;
+  /** In the order of the plan's targets and filters. */
+  readonly #scored: ScoredTarget[];
+  readonly #filters: DocSet[];
   #everything: DocSet | undefined;
 
-  static async load(index: BudgetedView & { analyzer: Analyzer }, plan: Plan, text: string): Promise<LoadedQuery> {
-    const { view, budget, analyzer } = index;
-    const scored = new Map<Target, ScoredTarget>();
-    for (const targets of chunksOf(plan.targets, TARGETS_AT_ONCE)) {
-      while (budget.isDue) await budget.pause();
-      const loads = targets.map((target) => scoreTarget(index, target));
-      const loaded = loads.some((one) => one instanceof Promise) ? await Promise.all(loads) : (loads as ScoredTarget[]);
-      for (const [at, target] of targets.entries()) scored.set(target, loaded[at]);
-    }
-    const filters = new Map<FilterNode, DocSet>();
-    for (const filter of plan.filters) {
-      while (budget.isDue) await budget.pause();
-      filters.set(filter, await filterDocs(view, filter));
-    }
-    const labels = await LabelScores.of(index, analyzer, text, labelWordsOf(plan, scored));
-    return new LoadedQuery(index, plan, scored, filters, labels);
+  static load(index: BudgetedView & { analyzer: Analyzer }, plan: Plan, text: string): Awaitable<LoadedQuery> {
+    const { view, analyzer } = index;
+    const isSimple = plan.targets.length <= MAX_LAZY_TARGETS && plan.filters.length === 0;
+    const loaded = isSimple
+      ? andThen(all(plan.targets.map((target) => scoreTarget(index, target))), (scored) => ({
+          scored,
+          filters: [] as DocSet[],
+        }))
+      : loadInSteps(index, plan);
+    return andThen(loaded, ({ scored, filters }) =>
+      andThen(
+        findLabels(index, analyzer, text, labelWordsOf(plan, scored)),
+        (labels) => new LoadedQuery(index, plan, scored, filters, new LabelScores(view, labels)),
+      ),
+    );
   }
 
   private constructor(
     { view, budget }: BudgetedView,
     plan: Plan,
-    scored: Map<Target, ScoredTarget>,
-    filters: Map<FilterNode, DocSet>,
+    scored: ScoredTarget[],
+    filters: DocSet[],
     labels: LabelScores,
   ) {
     this.view = view;
@@ -69,7 +69,7 @@ export class LoadedQuery implements BudgetedView {
   }
 
   scored(target: Target): ScoredTarget {
-    return this.#scored.get(target) as ScoredTarget;
+    return this.#scored[target.index];
   }
 
   /** The documents that match, as a new set. */
@@ -94,7 +94,7 @@ export class LoadedQuery implements BudgetedView {
   /** The words that a document lacks, function words aside. */
   missingFrom(doc: number): string[] {
     if (this.labels.leadsTo(doc)) return [];
-    return this.plan.content.filter((target) => this.scored(target).docs.weightOf(doc) === 0).map(({ text }) => text);
+    return this.plan.content.filter((target) => !this.scored(target).has(doc)).map(({ text }) => text);
   }
 
   #inTwoOf(sets: DocSet[]): DocSet {
@@ -112,8 +112,8 @@ export class LoadedQuery implements BudgetedView {
 
   #union(clauses: Clause[], needsAll: boolean, set = this.view.emptySet()): DocSet {
     for (const clause of clauses) {
-      if (clause.kind === 'target') this.scored(clause.target).docs.addTo(set);
-      else if (clause.kind === 'filter') set.addAll(this.#filters.get(clause) as DocSet);
+      if (clause.kind === 'target') this.scored(clause.target).addTo(set);
+      else if (clause.kind === 'filter') set.addAll(this.#filters[this.plan.filters.indexOf(clause)]);
       else if (clause.kind === 'everything') set.addAll(this.#all());
       else if (clause.kind === 'or') this.#union(clause.children, needsAll, set);
       else if (clause.kind === 'group') set.addAll(this.#group(clause.children, needsAll));
@@ -142,13 +142,24 @@ export class LoadedQuery implements BudgetedView {
   }
 }
 
+async function loadInSteps(index: BudgetedView, plan: Plan): Promise<{ scored: ScoredTarget[]; filters: DocSet[] }> {
+  const { view, budget } = index;
+  const scored = await all(plan.targets.map((target) => scoreTarget(index, target)));
+  for (const { parts } of scored.length > MAX_LAZY_TARGETS ? scored : []) {
+    for (const { scores } of parts) await budget.run(() => scores?.scoreAll());
+  }
+  const filters: DocSet[] = [];
+  for (const filter of plan.filters) filters.push(await budget.run(() => filterDocs(view, filter)));
+  return { scored, filters };
+}
+
 /** The words by which a query may name a label. */
-function labelWordsOf({ words }: Plan, scored: Map<Target, ScoredTarget>): WeighedWord[] {
+function labelWordsOf({ words }: Plan, scored: ScoredTarget[]): WeighedWord[] {
   const commonWeight = words.every(({ common }) => common) ? 1 : BM25.common;
   return words
     .filter(({ target }) => target.fields === ALL_FIELDS)
     .map(({ target, start, end, common, isPrefix }, at, all) => {
-      const { idf } = scored.get(target) as ScoredTarget;
+      const { idf } = scored[target.index];
       const seemsCut =
         at > 0 && at === all.length - 1 && !common && end - start <= CUT_WORD.maxLetters && idf >= CUT_WORD.minIdf;
       return { start, end, weight: common ? commonWeight * idf : idf + LABELS.extraIdf, isOpen: isPrefix || seemsCut };

@@ -1,16 +1,16 @@
-import { FIELD_COUNT } from '../../../shared/index-format/reader-types.ts';
-import type { Matcher } from '../match/matcher.ts';
-import { readHitPositions } from '../match/position-cache.ts';
-import { FIELD_SHIFT, PositionReader, Positions } from '../match/positions.ts';
+import { FIELD_COUNT, FIELD_SHIFT } from '../../../shared/index-format/fields.ts';
+import { PositionReader, Positions } from '../match/positions.ts';
 import type { PlannedWord } from '../query/plan.ts';
 import type { ScorePart } from '../types.ts';
 import { BestPassage } from './best-passage.ts';
-import { BM25, type FieldNorm, fieldNorms, saturate, weighCount } from './bm25.ts';
+import { BM25, type FieldNorm, fieldNorms, saturate, unsaturate, weighCount } from './bm25.ts';
 import type { LoadedQuery } from './loaded-query.ts';
-import { matchersOf, type ScoredTarget } from './scored-target.ts';
+import type { ScoredTarget } from './scored-target.ts';
 import { type RankedDoc, TopHits } from './top-hits.ts';
 
 const MAX_WORDS = 32;
+/** 1 for the right side and a quarter for the wrong one, where the query has two words at one position; and room for rounding. */
+const MOST_FOR_OCCURRENCE = 1.2501;
 
 /** The positions of two neighbouring words, and how near they are in each field. Nothing waits while they are in use. */
 const buffers = [new Positions(), new Positions()];
@@ -34,7 +34,7 @@ export class Nearness {
 
   static of(query: LoadedQuery): Nearness | undefined {
     const { words, isProse } = query.plan;
-    const known = words.filter((word) => query.scored(word.target).docs.count > 0);
+    const known = words.filter((word) => query.scored(word.target).count > 0);
     const content = known.filter((word) => !word.common);
     // In prose, function words are passed over. In `group by` or `to be or not` they matter.
     const chosen = (isProse && content.length > 0 ? content : known).slice(0, MAX_WORDS);
@@ -54,32 +54,46 @@ export class Nearness {
   }
 
   async apply(hits: RankedDoc[], needed: number): Promise<RankedDoc[]> {
-    const matchers = await this.#matchers();
     const top = new TopHits(needed);
     await PositionReader.each(this.#query.budget, hits, (reader, { dateKey, score, id, doc }) => {
-      if (score + this.#most < top.lowestScore) return;
-      const bonus = this.#bonus(reader, matchers, doc);
+      if (
+        score < top.lowestScore &&
+        (score + this.#most < top.lowestScore || score + this.#bound(doc) < top.lowestScore)
+      )
+        return;
+      const bonus = this.#bonus(reader, doc);
       if (reader.isComplete) top.offer({ dateKey, score: score + bonus, id, doc });
     });
     return top.inOrder();
   }
 
   async explain(hits: RankedDoc[]): Promise<ScorePart[][]> {
-    const matchers = await this.#matchers();
     const parts: ScorePart[][] = [];
     await PositionReader.each(this.#query.budget, hits.keys(), (reader, at) => {
       parts[at] = [];
-      this.#bonus(reader, matchers, hits[at].doc, parts[at]);
+      this.#bonus(reader, hits[at].doc, parts[at]);
     });
     return parts;
   }
 
-  #matchers(): Matcher[] | Promise<Matcher[]> {
-    const targets = this.#words.map((word) => word.target);
-    return matchersOf(this.#query, targets, this.#scored);
+  /**
+   * What a document can earn at most, told without its positions. An occurrence of the rarer of two words has two
+   * neighbours: one may stand just as in the query, and the other is then on the wrong side.
+   */
+  #bound(doc: number): number {
+    if (this.#passage) return this.#most;
+    const { view } = this.#query;
+    const ord = view.segmentOrd(doc);
+    let [bound, before] = [0, 0];
+    for (let at = 0; at < this.#words.length; at++) {
+      const saturated = this.#scored[at].parts[ord].scores?.scoreOf(doc - view.docBases[ord], 1, 0) ?? 0;
+      bound += BM25.nearness * this.#idfs[at] * saturate(MOST_FOR_OCCURRENCE * unsaturate(Math.min(before, saturated)));
+      before = saturated;
+    }
+    return bound;
   }
 
-  #bonus(reader: PositionReader, matchers: Matcher[], doc: number, parts?: ScorePart[]): number {
+  #bonus(reader: PositionReader, doc: number, parts?: ScorePart[]): number {
     const { view } = this.#query;
     const words = this.#words;
     const ord = view.segmentOrd(doc);
@@ -88,7 +102,8 @@ export class Nearness {
     let bonus = 0;
     for (let at = 0; at < words.length; at++) {
       const positions = buffers[at & 1];
-      readHitPositions(reader, view, matchers[at], doc, words[at].target.fields, positions);
+      positions.length = 0;
+      reader.read(this.#scored[at].parts[ord].matcher, localDoc, words[at].target.fields, positions);
       this.#passage?.add(at, positions);
       if (at === 0) continue;
       measureCloseness(buffers[1 - (at & 1)], positions, words[at].position - words[at - 1].position);
@@ -117,21 +132,22 @@ export class Nearness {
 /** Wherever one word is followed by the other, adds 1 if they are `gap` apart, and less the further off they are. */
 function measureCloseness(first: Positions, second: Positions, gap: number): void {
   for (let field = 0; field < FIELD_COUNT; field++) closeness[field] = 0;
-  const add = (a: number, b: number): void => {
-    if (a >> FIELD_SHIFT !== b >> FIELD_SHIFT || a === b) return;
-    const off = 1 + Math.abs(b - a - gap);
-    closeness[a >> FIELD_SHIFT] += 1 / (off * off);
-  };
-  const [as, bs] = [first.values, second.values];
+  const { values: as, length: aEnd } = first;
+  const { values: bs, length: bEnd } = second;
   let a = 0;
   let b = 0;
-  while (a < first.length && b < second.length) {
-    if (as[a] < bs[b]) {
-      while (a < first.length && as[a] < bs[b]) a++;
-      add(as[a - 1], bs[b]);
+  while (a < aEnd && b < bEnd) {
+    let left = as[a];
+    let right = bs[b];
+    if (left < right) {
+      while (++a < aEnd && as[a] < right);
+      left = as[a - 1];
     } else {
-      while (b < second.length && bs[b] <= as[a]) b++;
-      add(as[a], bs[b - 1]);
+      while (++b < bEnd && bs[b] <= left);
+      right = bs[b - 1];
     }
+    if ((left ^ right) >> FIELD_SHIFT !== 0 || left === right) continue;
+    const off = 1 + Math.abs(right - left - gap);
+    closeness[left >> FIELD_SHIFT] += 1 / (off * off);
   }
 }

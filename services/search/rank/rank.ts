@@ -1,5 +1,6 @@
 import type { IndexView } from '../index-view.ts';
 import type { DocSet } from '../match/doc-set.ts';
+import { PositionReader } from '../match/positions.ts';
 import type { SearchSettings } from '../options.ts';
 import type { ScorePart } from '../types.ts';
 import { Bm25Scorer } from './bm25-scorer.ts';
@@ -27,11 +28,11 @@ export async function rankHits(query: LoadedQuery, matches: DocSet, settings: Se
   else if (rank === 'tfidf') scorer = await tfidfScorer(query, query.plan);
   const dateKeyOf = sort === 'relevance' ? undefined : await dateKeys(view, sort === 'newest' ? 1 : -1);
   const collect = (size: number, from?: SortKey): RankedDoc[] =>
-    collectHits(view, matches, scorer, dateKeyOf, size, from);
+    size > 0 ? collectHits(view, matches, scorer, dateKeyOf, size, from) : [];
 
-  // One more than is shown tells whether a page follows.
-  const needed = offset + limit + 1;
-  const bonus = dateKeyOf ? undefined : scorer.bonus;
+  // After a cursor, one more than is shown tells whether a page follows.
+  const needed = offset + limit + (after ? 1 : 0);
+  const bonus = dateKeyOf ? undefined : needed > 0 && scorer.bonus;
   let window: RankedDoc[] = [];
   let hits: RankedDoc[];
   if (!bonus) hits = collect(needed, after);
@@ -46,15 +47,14 @@ export async function rankHits(query: LoadedQuery, matches: DocSet, settings: Se
   }
 
   const shown = hits.slice(offset, offset + limit);
-  await Promise.all(
-    shown
-      .filter(({ doc }) => query.labels.docs.weightOf(doc) > 0)
-      .map(async (hit) => {
-        hit.section = await query.labels.sectionOf(hit.doc);
-      }),
-  );
+  const named = shown.filter(({ doc }) => query.labels.has(doc));
+  if (named.length > 0) {
+    await PositionReader.each(query.budget, named, (reader, hit) => {
+      hit.section = query.labels.sectionOf(reader, hit.doc);
+    });
+  }
   const explanations = settings.explain ? await explain(scorer, shown, window) : undefined;
-  return { hits: shown, hasMore: hits.length >= needed, explanations };
+  return { hits: shown, hasMore: after ? hits.length >= needed : matches.count() > needed, explanations };
 }
 
 async function explain(scorer: Scorer, hits: RankedDoc[], window: RankedDoc[]): Promise<ScorePart[][]> {

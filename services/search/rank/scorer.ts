@@ -2,13 +2,21 @@ import type { DocSet } from '../match/doc-set.ts';
 import type { ScorePart } from '../types.ts';
 import type { RankedDoc } from './top-hits.ts';
 
-/** Writes the scores of a block's `wanted` documents to `scores`, by their bit. Blocks come in rising order. */
-export type BlockScorer = (block: number, wanted: number, scores: Float64Array) => void;
+/** Some blocks of documents of one segment, in rising order, to be scored together. */
+export interface BlockBatch {
+  ord: number;
+  length: number;
+  readonly blocks: Int32Array;
+  /** For each block, a bit for each document that is to be scored. */
+  readonly wanted: Int32Array;
+  /** At `BLOCK_DOCS` times a block's place here, plus the document's bit. */
+  readonly scores: Float64Array;
+}
 
 /** One way to rank, set up for one query. */
 export interface Scorer {
-  /** Starts a pass over the blocks. */
-  open(): BlockScorer;
+  /** Raises the scores of the wanted documents from 0. */
+  addScores(batch: BlockBatch): void;
   /** Raises each block's bound from 0 to a score that none of these documents passes. */
   addBounds?(among: DocSet, bounds: Float64Array): void;
   /**
@@ -25,6 +33,6 @@ export interface Scorer {
 }
 
 export const NO_SCORES: Scorer = {
-  open: () => () => {},
+  addScores: () => {},
   explain: async (hits) => hits.map(() => []),
 };

@@ -1,11 +1,11 @@
-import { FIELDS } from '../../../shared/index-format/reader-types.ts';
+import { FIELDS } from '../../../shared/index-format/fields.ts';
 import type { BudgetedView, IndexView } from '../index-view.ts';
+import { Counts } from '../match/counts.ts';
 import { BLOCK_DOCS, lowestBit } from '../match/doc-set.ts';
 import { WeightedDocs } from '../match/weighted-docs.ts';
 import { patternKey } from '../query/pattern.ts';
 import type { Plan, Target } from '../query/plan.ts';
-import { countPattern } from './scored-target.ts';
-import type { BlockScorer, Scorer } from './scorer.ts';
+import type { BlockBatch, Scorer } from './scorer.ts';
 
 /** Cosines are rounded, so that vectors of one direction tie whatever their lengths. */
 const PRECISION = 1e12;
@@ -17,7 +17,7 @@ export function plainIdf(view: IndexView, df: number): number {
 /** Each document that has the target, with its raw count. */
 export function rawCounts(index: BudgetedView, { key, pattern, fields }: Target): WeightedDocs | Promise<WeightedDocs> {
   return index.view.cached(`counts ${key}`, async () => {
-    const counts = await countPattern(index, pattern, fields);
+    const counts = await Counts.of(index, pattern, fields);
     return new WeightedDocs(counts.docs(), (doc) => {
       const byField = counts.inDocument(doc);
       const [title, headings, url, text, otherText] = FIELDS.map((_, field) => byField[field]);
@@ -43,25 +43,21 @@ export async function tfidfScorer(index: BudgetedView, { words }: Plan): Promise
   );
   const queryLength = Math.hypot(...terms.map((term) => term.inQuery));
 
-  const open = (): BlockScorer => {
-    const cursors = terms.map(() => 0);
-    const weights = new Float64Array(BLOCK_DOCS);
-    const squares = new Float64Array(BLOCK_DOCS);
-    return (block, wanted, scores) => {
-      squares.fill(0);
-      for (const [at, { docs, idf, inQuery }] of terms.entries()) {
-        cursors[at] = docs.addBlock(cursors[at], block, wanted, idf, weights.fill(0));
-        for (let bits = wanted; bits !== 0; bits &= bits - 1) {
-          const bit = lowestBit(bits);
-          scores[bit] += weights[bit] * inQuery;
-          squares[bit] += weights[bit] ** 2;
-        }
+  const cosineOf = (doc: number): number => {
+    let [product, squares] = [0, 0];
+    for (const { docs, idf, inQuery } of terms) {
+      const weight = idf * docs.weightOf(doc);
+      product += weight * inQuery;
+      squares += weight ** 2;
+    }
+    return product && Math.round((product / (Math.sqrt(squares) * queryLength)) * PRECISION) / PRECISION;
+  };
+  const addScores = ({ blocks, wanted, length, scores }: BlockBatch): void => {
+    for (let at = 0; at < length; at++) {
+      for (let bits = wanted[at]; bits !== 0; bits &= bits - 1) {
+        scores[at * BLOCK_DOCS + lowestBit(bits)] = cosineOf(blocks[at] * BLOCK_DOCS + lowestBit(bits));
       }
-      for (let bit = 0; bit < BLOCK_DOCS; bit++) {
-        if (scores[bit] === 0) continue;
-        scores[bit] = Math.round((scores[bit] / (Math.sqrt(squares[bit]) * queryLength)) * PRECISION) / PRECISION;
-      }
-    };
+    }
   };
 
   const explain: Scorer['explain'] = async (hits) =>
@@ -74,7 +70,7 @@ export async function tfidfScorer(index: BudgetedView, { words }: Plan): Promise
       });
     });
 
-  return { open, explain };
+  return { addScores, explain };
 }
 
 /** Forms of one word are one dimension. */

@@ -1,6 +1,6 @@
 import { floorIndex } from '../../../shared/index-format/bytes.ts';
+import { FIELD_SHIFT } from '../../../shared/index-format/fields.ts';
 import { forEachLine } from '../../../shared/index-format/lines.ts';
-import { FIELD_SHIFT } from '../match/positions.ts';
 import type { Boilerplate } from './boilerplate.ts';
 import type { Sites } from './sites.ts';
 

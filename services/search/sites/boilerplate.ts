@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import type { Analyzer } from '../../../shared/analysis/types.ts';
+import { FIELDS } from '../../../shared/index-format/fields.ts';
 import { hashLine, splitLines } from '../../../shared/index-format/lines.ts';
-import { FIELDS } from '../../../shared/index-format/reader-types.ts';
 import type { Document } from '../../../shared/messages/document.ts';
-import type { Matcher } from '../match/matcher.ts';
+import type { FormMatcher } from '../match/matcher.ts';
 
 /** A line is boilerplate if so many pages of the sample have it, and such a share of them. */
 export const MIN_PAGES = 5;
@@ -54,7 +54,7 @@ export class Boilerplate {
   }
 
   /** Whether it has the words that a matcher looks for. */
-  has(matcher: Matcher): boolean {
+  has(matcher: FormMatcher): boolean {
     if (matcher.kind === 'either') return matcher.options.some((option) => this.has(option));
     if (matcher.kind === 'sequence') return matcher.parts.every(({ pattern }) => this.has(pattern));
     for (const form of matcher.forms) if (this.#forms.has(form)) return true;
@@ -62,7 +62,7 @@ export class Boilerplate {
   }
 
   hasLine(field: LineField, line: string): boolean {
-    return this.#lines[field].has(line.trim());
+    return this.#lines[field].size > 0 && this.#lines[field].has(line.trim());
   }
 
   /** The text without its boilerplate. */

@@ -1,11 +1,10 @@
 import { hash } from 'node:crypto';
 import type { Analyzer } from '../../../shared/analysis/types.ts';
 import type { DocSet } from '../match/doc-set.ts';
-import { type Matcher, termMatchers } from '../match/matcher.ts';
+import { listsOf, type Matcher } from '../match/matcher.ts';
 import { PositionReader, Positions } from '../match/positions.ts';
 import type { Target } from '../query/plan.ts';
 import type { LoadedQuery } from '../rank/loaded-query.ts';
-import { matchersOf } from '../rank/scored-target.ts';
 import { type Boilerplate, MIN_PAGES, MIN_SHARE } from './boilerplate.ts';
 import { BoilerplateRanges } from './boilerplate-ranges.ts';
 import type { Site } from './site.ts';
@@ -31,8 +30,7 @@ export async function dropBoilerplate(
   );
   if (words.every(({ hosts }) => hosts.size === 0)) return;
   const cleared = view.emptySet();
-  for (const [at, target] of targets.entries())
-    if (words[at].hosts.size === 0) query.scored(target).docs.addTo(cleared);
+  for (const [at, target] of targets.entries()) if (words[at].hosts.size === 0) query.scored(target).addTo(cleared);
   const suspects = view.emptySet().addAll(matches).removeAll(cleared);
   if (suspects.count() === 0) return;
 
@@ -43,16 +41,14 @@ export async function dropBoilerplate(
   );
   suspects.keepOnly(sets.reduce((all, set) => all.addAll(set), view.emptySet())).forEach((doc) => {
     const host = sites.siteOf(doc)?.host ?? '';
-    const hasOtherWord = targets.some(
-      (target, at) => !words[at].hosts.has(host) && query.scored(target).docs.weightOf(doc) > 0,
-    );
+    const hasOtherWord = targets.some((target, at) => !words[at].hosts.has(host) && query.scored(target).has(doc));
     if (!hasOtherWord) matches.remove(doc);
   });
 }
 
 /** A site's boilerplate is read only if enough of its sample has the word. */
 async function findHosts(query: LoadedQuery, target: Target, sites: Sites, analyzer: Analyzer) {
-  const { docs } = query.scored(target);
+  const docs = query.scored(target);
   const hosts = new Map<string, Boilerplate>();
   if (docs.count >= MIN_PAGES) {
     const counts = new Map<Site | undefined, number>();
@@ -63,8 +59,8 @@ async function findHosts(query: LoadedQuery, target: Target, sites: Sites, analy
       counts.set(site, (counts.get(site) ?? 0) + 1);
     });
     const check = async (site: Site) => {
-      const [boilerplate, matcher] = await Promise.all([site.boilerplate(analyzer), matcherOf(query, target)]);
-      if (boilerplate.has(matcher)) hosts.set(site.host, boilerplate);
+      const boilerplate = await site.boilerplate(analyzer);
+      if (boilerplate.has(docs.forms)) hosts.set(site.host, boilerplate);
     };
     const isWidespread = ({ sample }: Site) => sample.filter((doc) => set.has(doc)).length >= MIN_SHARE * sample.length;
     await Promise.all(
@@ -74,21 +70,17 @@ async function findHosts(query: LoadedQuery, target: Target, sites: Sites, analy
   return { hosts, bytes: 200 + 100 * hosts.size };
 }
 
-async function matcherOf(query: LoadedQuery, target: Target): Promise<Matcher> {
-  return (await matchersOf(query, [target], [query.scored(target)]))[0];
-}
-
 /** Each segment's answer outlives the snapshot, so a commit costs only the work on its own segment. */
 async function findOnlyInBoilerplate(query: LoadedQuery, target: Target, sites: Sites, hosts: Hosts): Promise<DocSet> {
   const { view } = query;
-  const matcher = await matcherOf(query, target);
   const set = view.emptySet();
   await Promise.all(
     view.snapshot.segments.map(async (segment, ord) => {
       const own = new Map([...hosts].filter(([host]) => sites.pages[ord]?.bySite.has(host)));
       if (own.size === 0) return;
       // Which terms a matcher has for a segment depends on the snapshot.
-      const terms = termMatchers(matcher).map(({ lists }) => lists[ord].map((list) => list.length));
+      const { matcher } = query.scored(target).parts[ord];
+      const terms = listsOf(matcher).map((list) => list.id);
       const inputs = JSON.stringify([target.key, terms, Array.from(own, ([host, { id }]) => host + id).sort()]);
       const key = `${segment.id} only ${hash('sha1', inputs, 'base64')}`;
       const read = () => readSegment(sites, ord, matcher, target.fields, own);
@@ -103,18 +95,19 @@ async function findOnlyInBoilerplate(query: LoadedQuery, target: Target, sites: 
 async function readSegment(sites: Sites, ord: number, matcher: Matcher, fields: number, hosts: Hosts) {
   const [ranges] = await Promise.all([
     Promise.all(Array.from(hosts, ([host, boilerplate]) => BoilerplateRanges.of(sites, ord, host, boilerplate))),
-    ...termMatchers(matcher).flatMap(({ lists }) => lists[ord].map((list) => list.loadPositions())),
+    ...listsOf(matcher).map((list) => list.loadPositions()),
   ]);
-  const [reader, positions] = [new PositionReader(), new Positions()];
-  const docs: number[] = [];
-  for (const [at, host] of [...hosts.keys()].entries()) {
-    for (const doc of sites.pages[ord]?.bySite.get(host) ?? []) {
-      positions.length = 0;
-      reader.read(matcher, ord, doc, fields, positions);
-      if (positions.length > 0 && positions.values.subarray(0, positions.length).every(ranges[at].inPage(doc))) {
-        docs.push(doc);
+  const positions = new Positions();
+  return PositionReader.run((reader) => {
+    const docs: number[] = [];
+    for (const [at, host] of [...hosts.keys()].entries()) {
+      for (const doc of sites.pages[ord]?.bySite.get(host) ?? []) {
+        positions.length = 0;
+        reader.read(matcher, doc, fields, positions);
+        if (positions.length > 0 && positions.values.subarray(0, positions.length).every(ranges[at].inPage(doc)))
+          docs.push(doc);
       }
     }
-  }
-  return Int32Array.from(docs);
+    return Int32Array.from(docs);
+  });
 }

@@ -1,9 +1,9 @@
 import type { FieldName } from '../../../shared/analysis/types.ts';
-import { FIELDS } from '../../../shared/index-format/reader-types.ts';
+import { FIELDS } from '../../../shared/index-format/fields.ts';
 import type { BudgetedView } from '../index-view.ts';
+import { Counts } from '../match/counts.ts';
 import type { DocSet } from '../match/doc-set.ts';
 import type { Target } from '../query/plan.ts';
-import { countPattern } from '../rank/scored-target.ts';
 import type { Sites } from './sites.ts';
 
 /**
@@ -52,7 +52,7 @@ export async function foldLists(
 
 async function withAllWords(index: BudgetedView, targets: readonly Target[], field: FieldName): Promise<DocSet> {
   const { view } = index;
-  const read = async ({ pattern }: Target) => (await countPattern(index, pattern, 1 << FIELDS.indexOf(field))).docs();
+  const read = async ({ pattern }: Target) => (await Counts.of(index, pattern, 1 << FIELDS.indexOf(field))).docs();
   const sets = await Promise.all(targets.map((target) => view.cached(`in ${field} ${target.key}`, () => read(target))));
   return sets.reduce((all, set) => all.keepOnly(set), view.emptySet().addAll(sets[0]));
 }

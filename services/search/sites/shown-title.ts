@@ -1,18 +1,26 @@
 import type { Analyzer } from '../../../shared/analysis/types.ts';
-import type { DocumentSummary } from '../../../shared/index-format/reader-types.ts';
 import { DEFINITION_LEVEL } from '../../../shared/messages/sections.ts';
+import { type Awaitable, andThen } from '../../../shared/runtime/awaitable.ts';
+import { copyString } from '../../../shared/runtime/bytes.ts';
 import type { Sites } from './sites.ts';
 import { isInternalName } from './title-pattern.ts';
 
 const OPENING_LINES = 8;
+const OPENING_CHARS = 8000;
 
 /** A page's title without its site's name. If that tells a visitor nothing, it is the page's main heading. */
-export async function shownTitle(
-  sites: Sites,
-  doc: number,
-  page: DocumentSummary,
-  analyzer: Analyzer,
-): Promise<string> {
+export function shownTitle(sites: Sites, doc: number, analyzer: Analyzer): Awaitable<string> {
+  const known = sites.view.cached(`title ${doc}`, async () => {
+    const title = await chooseTitle(sites, doc, analyzer);
+    // A copy, since a slice would keep its page's whole text in memory.
+    return { title: copyString(title), bytes: 100 + 2 * title.length };
+  });
+  return andThen(known, ({ title }) => title);
+}
+
+async function chooseTitle(sites: Sites, doc: number, analyzer: Analyzer): Promise<string> {
+  const stored = await sites.view.stored(doc);
+  const page = stored.summary;
   const site = sites.siteOf(doc);
   if (!site || page.type !== 'html') return page.title;
   const pattern = await site.titlePattern();
@@ -20,15 +28,14 @@ export async function shownTitle(
   const isShared = pattern.isShared(name);
   if (!isShared && !isInternalName(name, page.url ?? '')) return name;
 
-  const [segment, localDoc] = sites.view.locate(doc);
-  const [{ sections }, boilerplate] = await Promise.all([segment.layout(localDoc), site.boilerplate(analyzer)]);
+  const [{ sections }, boilerplate] = await Promise.all([stored.layout(), site.boilerplate(analyzer)]);
   const headings = sections
     .filter(({ level }) => level < DEFINITION_LEVEL)
     .map(({ title, level }) => ({ title: boilerplate.strip('headings', title), level }))
     .filter(({ title }) => title !== '' && !(isShared && title === name));
   if (isShared && headings.length === 0) {
     // Some generators mark no heading, and open the text with the title in full: "Context Member List".
-    const { text, otherText } = await segment.document(localDoc);
+    const [text, { otherText }] = await Promise.all([stored.text(0, OPENING_CHARS), stored.details()]);
     const opening = [text, otherText].flatMap((part) => part.split('\n', OPENING_LINES));
     return opening.find((line) => line.length > name.length && line.endsWith(name)) ?? name;
   }

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Analyzer } from '../../../shared/analysis/types.ts';
-import { type Segment, type SegmentPages, TEXT_FIELD } from '../../../shared/index-format/reader-types.ts';
+import { TEXT_FIELD } from '../../../shared/index-format/fields.ts';
+import type { Segment, SegmentPages } from '../../../shared/index-format/reader-types.ts';
 import type { IndexView } from '../index-view.ts';
 import { compareText } from '../match/sorted.ts';
 import { Boilerplate, MIN_PAGES } from './boilerplate.ts';
@@ -43,8 +44,8 @@ export class Site {
   titlePattern(): TitlePattern | Promise<TitlePattern> {
     const sample = this.sample.length < MIN_PAGES ? this.#takeSample(true) : this.sample;
     return this.#learn('titles', sample, async (docs) => {
-      const summaries = await Promise.all(docs.map(([segment, doc]) => segment.summary(doc)));
-      return new TitlePattern(summaries.map(({ title }) => title));
+      const stored = await Promise.all(docs.map(([segment, doc]) => segment.stored(doc)));
+      return new TitlePattern(stored.map(({ summary }) => summary.title));
     });
   }
 

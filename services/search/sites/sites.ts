@@ -10,6 +10,7 @@ export class Sites {
   readonly view: IndexView;
   /** For each segment. */
   readonly pages: readonly (SegmentPages | undefined)[];
+  readonly isEmpty: boolean;
   readonly #byHost = new Map<string, Site>();
 
   static of(view: IndexView): Sites | Promise<Sites> {
@@ -26,10 +27,7 @@ export class Sites {
   private constructor(view: IndexView, pages: readonly (SegmentPages | undefined)[]) {
     this.view = view;
     this.pages = pages;
-  }
-
-  get isEmpty(): boolean {
-    return this.pages.every((pages) => !pages);
+    this.isEmpty = pages.every((some) => !some);
   }
 
   /** Undefined for a record. */

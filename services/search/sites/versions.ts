@@ -61,9 +61,8 @@ function isNamed(
 ): boolean {
   if (version === undefined) return false;
   if (!words.has(bare(version))) return words.has(`v${bare(version).split('.')[0]}`);
-  const isInCurrent = (target: Target) =>
-    target.text.toLowerCase() === version && query.scored(target).docs.weightOf(current) > 0;
-  const restNamesPage = !query.labels.isCovered && query.labels.docs.weightOf(current) > 0;
+  const isInCurrent = (target: Target) => target.text.toLowerCase() === version && query.scored(target).has(current);
+  const restNamesPage = !query.labels.isCovered && query.labels.has(current);
   return /\d\.|^v/.test(version) || restNamesPage || !query.plan.shown.some(isInCurrent);
 }
 

@@ -1,7 +1,8 @@
 import type { Analyzer, FieldName } from '../../../shared/analysis/types.ts';
-import type { Matcher } from '../match/matcher.ts';
+import type { FormMatcher } from '../match/matcher.ts';
 import type { Highlight } from '../types.ts';
 import { bestWindow, type Mark } from './best-window.ts';
+import { MarkFinder, type Token } from './find-marks.ts';
 
 /** With its two marks of a cut, a snippet has at most 240 characters. */
 const SNIPPET_CHARS = 236;
@@ -9,14 +10,8 @@ const [CUT_BEFORE, CUT_AFTER] = ['… ', ' …'];
 /** How far before its first highlight a snippet looks for the start of the sentence, and how far it starts if none. */
 const SENTENCE_REACH = 100;
 const LEAD_CHARS = 50;
+const SPACE_BEFORE_WORD = /\s[\p{L}\p{N}_]/u;
 const SENTENCE_START = /(?:[.!?]\s+|[\n。！？]\s*)(?=\S)/g;
-
-interface Token {
-  form: string;
-  position: number;
-  start: number;
-  end: number;
-}
 
 export interface Excerpt {
   snippet: string;
@@ -25,19 +20,19 @@ export interface Excerpt {
 
 /** Cuts the best part out of a short text and marks the query's words in it. */
 export class Excerpter {
-  readonly #analyzer: Analyzer;
-  readonly #matchers: Matcher[];
+  readonly #finder: MarkFinder;
   readonly #weights: number[];
 
-  constructor(analyzer: Analyzer, matchers: Matcher[], weights: number[]) {
-    this.#analyzer = analyzer;
-    this.#matchers = matchers;
+  constructor(analyzer: Analyzer, matchers: FormMatcher[], weights: number[]) {
+    this.#finder = new MarkFinder(analyzer, matchers);
     this.#weights = weights;
   }
 
   /** `isCutBefore` and `isCutAfter` say that the text is itself a part of a longer one. */
   excerpt(text: string, lang: string, field: FieldName, isCutBefore: boolean, isCutAfter: boolean): Excerpt {
-    const { tokens, marks } = this.#scan(text, lang, field);
+    const marks = this.#finder.marksIn(text, lang, field);
+    // Only a text with few spaces needs them, to tell where its words end.
+    const tokens = () => this.#finder.tokensOf(text, lang, field);
     const window = marks.length > 0 ? bestWindow(marks, this.#weights, SNIPPET_CHARS) : { start: 0, end: 0 };
     const start = startBefore(text, tokens, window.start, SNIPPET_CHARS - (window.end - window.start), !isCutBefore);
     const end = endBefore(text, tokens, Math.min(window.end, start + SNIPPET_CHARS), start + SNIPPET_CHARS);
@@ -53,59 +48,35 @@ export class Excerpter {
 
   /** Where the query's words are in a text that is shown whole. */
   highlights(text: string, lang: string, field: FieldName): Highlight[] {
-    return toRanges(this.#scan(text, lang, field).marks, 0, text.length);
+    return toRanges(this.#finder.marksIn(text, lang, field), 0, text.length);
   }
-
-  #scan(text: string, lang: string, field: FieldName): { tokens: Token[]; marks: Mark[] } {
-    const tokens: Token[] = [];
-    this.#analyzer.scan(text, lang, field, ({ form }, position, start, end) => {
-      tokens.push({ form, position, start, end });
-    });
-    const marks = this.#matchers.flatMap((matcher, target) =>
-      find(matcher, tokens)
-        .flat()
-        .map(({ start, end }): Mark => ({ start, end, target })),
-    );
-    return { tokens, marks: marks.sort((a, b) => a.start - b.start) };
-  }
-}
-
-/** Each occurrence as its tokens, the first one first. */
-function find(matcher: Matcher, tokens: Token[]): Token[][] {
-  if (matcher.kind === 'terms') return tokens.filter((token) => matcher.forms.has(token.form)).map((token) => [token]);
-  if (matcher.kind === 'either') return matcher.options.flatMap((option) => find(option, tokens));
-  let found = find(matcher.parts[0].pattern, tokens);
-  for (const { pattern, offset } of matcher.parts.slice(1)) {
-    if (found.length === 0) break;
-    const byPosition = new Map(find(pattern, tokens).map((next) => [next[0].position, next]));
-    found = found.flatMap((begun) => {
-      const next = byPosition.get(begun[0].position + offset);
-      return next ? [[...begun, ...next]] : [];
-    });
-  }
-  return found;
 }
 
 /** The start of the sentence if it is near, or else of a word. A text that ends soon leaves room to start earlier. */
-function startBefore(text: string, tokens: Token[], focus: number, room: number, startsText: boolean): number {
+function startBefore(text: string, tokensOf: () => Token[], focus: number, room: number, startsText: boolean): number {
   const spare = text.length - SNIPPET_CHARS;
   const earliest = Math.max(0, Math.min(spare, focus - Math.min(room, SENTENCE_REACH)));
   if (earliest === 0 && startsText && (spare <= 0 || focus <= LEAD_CHARS)) return 0;
-  const sentences = [...text.slice(earliest, focus + 1).matchAll(SENTENCE_START)];
-  const sentence = earliest === spare ? sentences[0] : sentences.at(-1);
-  if (sentence) return earliest + sentence.index + sentence[0].length;
+  const before = text.slice(earliest, focus + 1);
+  let sentence = 0;
+  SENTENCE_START.lastIndex = 0;
+  while ((sentence === 0 || earliest !== spare) && SENTENCE_START.test(before)) sentence = SENTENCE_START.lastIndex;
+  if (sentence > 0) return earliest + sentence;
   if (earliest === 0 && startsText) return 0;
   const lead = Math.max(0, Math.min(spare, focus - Math.min(room, LEAD_CHARS)));
-  const starts = tokens.map((token) => token.start).filter((start) => start >= lead && start <= focus);
-  const afterSpace = starts.find((start) => start > 0 && /\s/.test(text[start - 1]));
-  return afterSpace ?? starts.find((start) => !splitsToken(tokens, start)) ?? focus;
+  const from = Math.max(0, lead - 1);
+  const space = text.slice(from, focus + 1).search(SPACE_BEFORE_WORD);
+  if (space >= 0) return from + space + 1;
+  const tokens = tokensOf();
+  return tokens.find(({ start }) => start >= lead && start <= focus && !splitsToken(tokens, start))?.start ?? focus;
 }
 
 /** The last end of a word from `least` to `most`: before a space if there is one near. */
-function endBefore(text: string, tokens: Token[], least: number, most: number): number {
+function endBefore(text: string, tokensOf: () => Token[], least: number, most: number): number {
   if (most >= text.length) return text.length;
   const near = Math.max(least, most - LEAD_CHARS);
   for (let end = most; end >= near; end--) if (/\s/.test(text[end])) return end;
+  const tokens = tokensOf();
   const last = tokens.findLast(({ end }) => end >= least && end <= most && !splitsToken(tokens, end));
   // A word longer than a snippet is cut, though never inside a surrogate pair.
   return last?.end ?? (/[\udc00-\udfff]/.test(text[most]) ? most - 1 : most);

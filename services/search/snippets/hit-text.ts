@@ -1,8 +1,8 @@
 import { splitLines } from '../../../shared/index-format/lines.ts';
-import type { Segment, TextLayout } from '../../../shared/index-format/reader-types.ts';
+import type { StoredDocument, TextLayout } from '../../../shared/index-format/reader-types.ts';
 import { titlesAbove } from '../../../shared/messages/sections.ts';
 import { valuesOf } from '../match/filter-values.ts';
-import type { Boilerplate } from '../sites/boilerplate.ts';
+import { Boilerplate } from '../sites/boilerplate.ts';
 import type { Hit, HitSection } from '../types.ts';
 import type { Excerpt, Excerpter } from './excerpt.ts';
 import { type Passage, rangeOf, startOf, TOP } from './passages.ts';
@@ -13,6 +13,8 @@ const MAX_SECTIONS = 3;
 const MIN_SECTION_WORTH = 0.35;
 /** So much is read around a passage, to tell whether the lines that it cuts are boilerplate. */
 const LINE_REACH = 600;
+/** Without boilerplate, only to tell whether they are a title. */
+const TITLE_REACH = 120;
 /** A page's own text starts at its main heading if no more words than this, such as breadcrumbs, come before. */
 const MAX_PREAMBLE_POSITIONS = 40;
 const MAX_OTHER_CHARS = 50_000;
@@ -24,25 +26,16 @@ const THREE_WORDS = /\p{Ll}{2,} \p{Ll}+ \p{Ll}{2}/u;
 /** Reads what one hit shows of its document. */
 export class HitText {
   readonly #hit: Hit;
-  readonly #segment: Segment;
-  readonly #doc: number;
+  readonly #stored: StoredDocument;
   readonly #layout: TextLayout;
   readonly #boilerplate: Boilerplate;
   readonly #excerpter: Excerpter;
   /** The section under the page's main heading, or `TOP`. */
   readonly #lead: number;
 
-  constructor(
-    hit: Hit,
-    segment: Segment,
-    doc: number,
-    layout: TextLayout,
-    boilerplate: Boilerplate,
-    excerpter: Excerpter,
-  ) {
+  constructor(hit: Hit, stored: StoredDocument, layout: TextLayout, boilerplate: Boilerplate, excerpter: Excerpter) {
     this.#hit = hit;
-    this.#segment = segment;
-    this.#doc = doc;
+    this.#stored = stored;
     this.#layout = layout;
     this.#boilerplate = boilerplate;
     this.#excerpter = excerpter;
@@ -98,7 +91,7 @@ export class HitText {
       titleHighlights,
       link: linkTo(url, sections, section),
       snippet,
-      highlights: structuredClone(highlights),
+      highlights: highlights.map(([from, to]) => [from, to]),
     };
   }
 
@@ -108,17 +101,19 @@ export class HitText {
   }
 
   #isTitle(line: string): boolean {
-    return line !== '' && line.toLowerCase() === this.#hit.title.toLowerCase();
+    const { title } = this.#hit;
+    return line !== '' && line.length === title.length && line.toLowerCase() === title.toLowerCase();
   }
 
   async #excerpt(passage: Passage): Promise<Excerpt> {
     const { from, to, sectionStart, sectionEnd } = rangeOf(this.#layout, passage);
-    const readFrom = Math.max(sectionStart, from - LINE_REACH);
-    const around = await this.#segment.text(this.#doc, readFrom, Math.min(sectionEnd, to + LINE_REACH));
+    const reach = this.#boilerplate === Boilerplate.NONE ? TITLE_REACH : LINE_REACH;
+    const readFrom = Math.max(sectionStart, from - reach);
+    const around = await this.#stored.text(readFrom, Math.min(sectionEnd, to + reach));
     const { title = '', level = 0 } = this.#layout.sections[passage.section] ?? {};
     // A hit shows the section's heading by itself. The line of a defined name has its signature too.
     const heading = this.#ownTitle(title);
-    let [text, at, isCutBefore, isCutAfter] = ['', readFrom, readFrom > sectionStart, to + LINE_REACH < sectionEnd];
+    let [text, at, isCutBefore, isCutAfter] = ['', readFrom, readFrom > sectionStart, to + reach < sectionEnd];
     for (const line of splitLines(around)) {
       const words = line.trim();
       const isHeading = words === heading || this.#isTitle(words) || (at === sectionStart && level === 1);
@@ -135,7 +130,8 @@ export class HitText {
 
   /** For words that the main text lacks, and for a section with nothing to show. */
   async #otherExcerpt(main: Excerpt): Promise<Excerpt> {
-    const { description, otherText, fields, text } = await this.#segment.document(this.#doc);
+    const { fields } = this.#stored.summary;
+    const { description, otherText } = await this.#stored.details();
     const cut = (field: 'text' | 'otherText', whole: string): Excerpt => {
       const lines = splitLines(this.#boilerplate.strip(field, whole.slice(0, MAX_OTHER_CHARS)));
       const own = lines.filter((line) => !this.#isTitle(line.trim())).join('');
@@ -145,6 +141,8 @@ export class HitText {
       cut('otherText', whole),
     );
     const marked = others.find(({ highlights }) => highlights.length > 0);
-    return marked ?? [main, cut('text', text), others[0], others[1]].find(({ snippet }) => snippet !== '') ?? main;
+    if (marked || main.snippet !== '') return marked ?? main;
+    const opening = cut('text', await this.#stored.text(0, MAX_OTHER_CHARS + 1));
+    return [opening, others[0], others[1]].find(({ snippet }) => snippet !== '') ?? main;
   }
 }

@@ -25,17 +25,20 @@ export function bestPassages({ sections }: TextLayout, marks: readonly Mark[], w
   const passages: Passage[] = [];
   for (let first = 0, section = TOP; first < marks.length; ) {
     while (section + 1 < sections.length && sections[section + 1].position <= marks[first].start) section++;
-    const end = sections[section + 1]?.position ?? Number.POSITIVE_INFINITY;
+    const end = section + 1 < sections.length ? sections[section + 1].position : 2 ** 30;
     let next = first;
     while (next < marks.length && marks[next].start < end) next++;
-    const own = marks.slice(first, next);
     const { position = 0, bodyPosition = 0 } = sections[section] ?? {};
-    const inTitle = own.filter(({ start }) => start < bodyPosition);
-    const titleTargets = new Set(inTitle.map(({ target }) => target));
-    const titleWeight = [...titleTargets].reduce((sum, target) => sum + weights[target], 0);
-    const coverage = Math.min(1, inTitle.length / Math.max(1, bodyPosition - position));
+    const titleTargets: number[] = [];
+    let body = first;
+    for (; body < next && marks[body].start < bodyPosition; body++) {
+      if (!titleTargets.includes(marks[body].target)) titleTargets.push(marks[body].target);
+    }
+    const titleWeight = titleTargets.reduce((sum, target) => sum + weights[target], 0);
+    const coverage = Math.min(1, (body - first) / Math.max(1, bodyPosition - position));
     // A word of the title holds for the whole section, so a passage need not have it again.
-    const rest = own.slice(inTitle.length).filter(({ target }) => !titleTargets.has(target));
+    let rest = marks.slice(body, next);
+    if (titleTargets.length > 0) rest = rest.filter(({ target }) => !titleTargets.includes(target));
     const window = rest.length > 0 ? bestWindow(rest, weights, WINDOW_POSITIONS) : undefined;
     passages.push({
       section,

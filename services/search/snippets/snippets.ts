@@ -1,10 +1,10 @@
 import type { Analyzer } from '../../../shared/analysis/types.ts';
-import { FIELDS, TEXT_FIELD } from '../../../shared/index-format/reader-types.ts';
-import type { Matcher } from '../match/matcher.ts';
-import { readHitPositions } from '../match/position-cache.ts';
-import { FIELD_SHIFT, PositionReader, Positions } from '../match/positions.ts';
+import { FIELD_SHIFT, FIELDS, TEXT_FIELD } from '../../../shared/index-format/fields.ts';
+import type { StoredDocument } from '../../../shared/index-format/reader-types.ts';
+import { type Awaitable, all, andThen } from '../../../shared/runtime/awaitable.ts';
+import type { FormMatcher } from '../match/matcher.ts';
+import { PositionReader, Positions } from '../match/positions.ts';
 import type { LoadedQuery } from '../rank/loaded-query.ts';
-import { matchersOf } from '../rank/scored-target.ts';
 import type { RankedDoc } from '../rank/top-hits.ts';
 import { Boilerplate } from '../sites/boilerplate.ts';
 import { BoilerplateRanges } from '../sites/boilerplate-ranges.ts';
@@ -23,63 +23,102 @@ const FUNCTION_WORD_WEIGHT = 0.1;
 
 const positions = new Positions();
 
+interface PageBoilerplate {
+  boilerplate: Boilerplate;
+  /** Whether a position lies in it. Undefined if it has none of the query's words. */
+  covers?: (position: number) => boolean;
+}
+
 /** Fills in what a hit shows of its text: `snippet`, `link`, `section`, `sections`, and the highlights. */
 export async function addSnippets(
   query: LoadedQuery,
   sites: Sites,
   analyzer: Analyzer,
   ranked: readonly RankedDoc[],
+  stored: readonly StoredDocument[],
   hits: readonly Hit[],
 ): Promise<void> {
-  const { view } = query;
-  const targets = query.plan.shown.filter((target) => query.scored(target).docs.count > 0);
+  const { view, budget } = query;
+  const targets = query.plan.shown.filter((target) => query.scored(target).count > 0);
   const scoredTargets = targets.map((target) => query.scored(target));
-  const matchers = await matchersOf(query, targets, scoredTargets);
+  const matchers = scoredTargets.map(({ forms }) => forms);
   const content = contentTargets(query.plan);
   const isContent = targets.map((target) => content.includes(target));
   const weights = scoredTargets.map(({ idf }, at) => (isContent[at] ? idf : idf * FUNCTION_WORD_WEIGHT));
   const excerpter = new Excerpter(analyzer, matchers, weights);
   const contentMatchers = matchers.filter((_, at) => isContent[at]);
-  const pages = await Promise.all(ranked.map(({ doc }) => boilerplateOf(sites, doc, contentMatchers, analyzer)));
+  const [pages, layouts] = await Promise.all([
+    all(ranked.map(({ doc }) => boilerplateOf(sites, doc, contentMatchers, analyzer))),
+    all(stored.map((one) => one.layout())),
+  ]);
 
   /** None unless a content word is among them: a "the" is no reason to show a passage. */
   const marksIn = (reader: PositionReader, at: number, field: number): Mark[] => {
-    const marks: Mark[] = [];
-    for (const [target, matcher] of matchers.entries()) {
-      readHitPositions(reader, view, matcher, ranked[at].doc, 1 << field, positions);
+    const ord = view.segmentOrd(ranked[at].doc);
+    const { covers } = pages[at];
+    let marks: Mark[] = [];
+    let hasContent = false;
+    for (let target = 0; target < matchers.length; target++) {
+      const matcher = matchers[target];
       const width = matcher.kind === 'sequence' ? matcher.parts[matcher.parts.length - 1].offset : 0;
+      const own: Mark[] = [];
+      positions.length = 0;
+      reader.read(scoredTargets[target].parts[ord].matcher, ranked[at].doc - view.docBases[ord], 1 << field, positions);
       for (let index = 0; index < Math.min(positions.length, MAX_MARKS); index++) {
-        if (pages[at].covers?.(positions.values[index])) continue;
+        if (covers?.(positions.values[index])) continue;
         const start = positions.values[index] - (field << FIELD_SHIFT);
-        marks.push({ start, end: start + Math.min(width, WINDOW_POSITIONS), target });
+        own.push({ start, end: start + Math.min(width, WINDOW_POSITIONS), target });
       }
+      hasContent ||= isContent[target] && own.length > 0;
+      marks = mergeMarks(marks, own);
     }
-    if (!marks.some(({ target }) => isContent[target])) return [];
-    return matchers.length > 1 ? marks.sort((a, b) => a.start - b.start) : marks;
+    return hasContent ? marks : [];
   };
   const found: { marks: Mark[]; isInOtherText: boolean }[] = [];
-  await PositionReader.each(query.budget, ranked.keys(), (reader, at) => {
+  await PositionReader.each(budget, ranked.keys(), (reader, at) => {
     const marks = marksIn(reader, at, TEXT_FIELD);
     found[at] = { marks, isInOtherText: marks.length === 0 && marksIn(reader, at, OTHER_FIELD).length > 0 };
   });
-  await Promise.all(
-    hits.map(async (hit, at) => {
-      const [segment, localDoc] = view.locate(ranked[at].doc);
-      const layout = await segment.layout(localDoc);
-      while (query.budget.isDue) await query.budget.pause();
-      const text = new HitText(hit, segment, localDoc, layout, pages[at].boilerplate, excerpter);
-      hit.titleHighlights = excerpter.highlights(hit.title, hit.lang, 'title');
-      await text.describe(bestPassages(layout, found[at].marks, weights), ranked[at].section, found[at].isInOtherText);
-    }),
-  );
+  const describe = (hit: Hit, at: number): Awaitable<void> => {
+    const text = new HitText(hit, stored[at], layouts[at], pages[at].boilerplate, excerpter);
+    hit.titleHighlights = excerpter.highlights(hit.title, hit.lang, 'title');
+    return text.describe(
+      bestPassages(layouts[at], found[at].marks, weights),
+      ranked[at].section,
+      found[at].isInOtherText,
+    );
+  };
+  await all(hits.map((hit, at) => budget.run(() => describe(hit, at))));
+}
+
+/** Both are sorted. Of two marks at one place, the first list's comes first. */
+function mergeMarks(first: Mark[], second: Mark[]): Mark[] {
+  if (first.length === 0 || second.length === 0) return first.length === 0 ? second : first;
+  const merged: Mark[] = [];
+  let [a, b] = [0, 0];
+  while (a < first.length || b < second.length) {
+    merged.push(
+      b === second.length || (a < first.length && first[a].start <= second[b].start) ? first[a++] : second[b++],
+    );
+  }
+  return merged;
 }
 
 /** Where the boilerplate lies in a page is looked up only if it has one of the words. */
-async function boilerplateOf(sites: Sites, doc: number, matchers: readonly Matcher[], analyzer: Analyzer) {
+function boilerplateOf(
+  sites: Sites,
+  doc: number,
+  matchers: readonly FormMatcher[],
+  analyzer: Analyzer,
+): Awaitable<PageBoilerplate> {
   const site = sites.siteOf(doc);
-  const boilerplate = (await site?.boilerplate(analyzer)) ?? Boilerplate.NONE;
-  if (!site || !matchers.some((matcher) => boilerplate.has(matcher))) return { boilerplate };
-  const ord = sites.view.segmentOrd(doc);
-  const ranges = await BoilerplateRanges.of(sites, ord, site.host, boilerplate);
-  return { boilerplate, covers: ranges.inPage(doc - sites.view.docBases[ord]) };
+  if (!site) return { boilerplate: Boilerplate.NONE };
+  return andThen(site.boilerplate(analyzer), (boilerplate): Awaitable<PageBoilerplate> => {
+    if (!matchers.some((matcher) => boilerplate.has(matcher))) return { boilerplate };
+    const ord = sites.view.segmentOrd(doc);
+    return andThen(BoilerplateRanges.of(sites, ord, site.host, boilerplate), (ranges) => ({
+      boilerplate,
+      covers: ranges.inPage(doc - sites.view.docBases[ord]),
+    }));
+  });
 }

@@ -48,7 +48,7 @@ export async function correctQuery(
   if (query.labels.isNamed || words.length > SEARCH_LIMITS.queryWords / 2) return undefined;
   const named = await correctToLabel(context, text, query);
   if (named) return named;
-  const unknown = words.filter((word) => query.scored(word.target).docs.count === 0);
+  const unknown = words.filter((word) => query.scored(word.target).count === 0);
   const edits = unknown.length === 0 || hasHits() ? [] : await correctUnknown(context, text, query.plan, unknown);
   for (const { target, start, end } of query.plan.isProse ? [] : words) {
     const meant = correctSharedTypo(context, target, query.scored(target));
@@ -131,7 +131,7 @@ async function switchWord(context: SearchContext, text: string, word: PlannedWor
     if (!/^\p{L}{1,40}$/u.test(switched)) continue;
     const syntax = { ...plainQuery(switched), kind: word.isPrefix ? ('prefix' as const) : ('phrase' as const) };
     const [target] = planQuery(syntax, { analyzer, langs: view.snapshot.langs, synonyms: undefined }).shown;
-    if (target && (await scoreTarget(context, target)).docs.count > 0) return { start, end: to, text: switched };
+    if (target && (await scoreTarget(context, target)).count > 0) return { start, end: to, text: switched };
   }
   return undefined;
 }

@@ -23,18 +23,22 @@ export interface Correction {
   df: number;
 }
 
-/** The words of the index, or pairs of them, that someone who typed this folded word may have meant, the likeliest first. */
+/**
+ * The words of the index, or pairs of them, that someone who typed this folded word may have meant, the likeliest first.
+ * Only words that begin with one of `starts` are looked at.
+ */
 export async function correctionsOf(
   { view, budget }: BudgetedView,
   typed: string,
   maxEdits = editsFor(typed),
+  starts = [''],
 ): Promise<Correction[]> {
   const { snapshot } = view;
   if (typed.length < MIN_LETTERS || typed.length > MAX_LETTERS || NOT_SPELLED.test(typed)) return [];
   const candidates = new Set<string>();
   for (const forms of await Promise.all(snapshot.segments.map((segment) => segment.forms()))) {
     while (budget.isDue) await budget.pause();
-    const found = fuzzyForms(forms, typed, Math.min(maxEdits, 2));
+    const found = starts.flatMap((start) => fuzzyForms(forms, typed, Math.min(maxEdits, 2), start));
     // People who spell a long word by ear get more of it wrong, though seldom its first letter.
     if (maxEdits > 2) found.push(...fuzzyForms(forms, typed, 3, typed[0]));
     for (const at of found) candidates.add(forms[at]);

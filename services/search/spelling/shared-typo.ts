@@ -1,7 +1,8 @@
-import { FIELDS } from '../../../shared/index-format/reader-types.ts';
+import { FIELDS } from '../../../shared/index-format/fields.ts';
 import type { SearchContext } from '../context.ts';
+import { Counts } from '../match/counts.ts';
 import type { Target } from '../query/plan.ts';
-import { countPattern, type ScoredTarget } from '../rank/scored-target.ts';
+import type { ScoredTarget } from '../rank/scored-target.ts';
 import { correctionsOf } from './correct-word.ts';
 import { typoCost } from './typo-cost.ts';
 
@@ -19,7 +20,7 @@ const TITLE_AND_HEADINGS = (1 << FIELDS.indexOf('title')) | (1 << FIELDS.indexOf
 export function correctSharedTypo(
   context: SearchContext,
   target: Target,
-  { docs }: ScoredTarget,
+  docs: ScoredTarget,
 ): { text?: string } | Promise<{ text?: string }> | undefined {
   const { view, analyzer } = context;
   const { documentCount, langs } = view.snapshot;
@@ -27,13 +28,14 @@ export function correctSharedTypo(
   if (!isRare || !PLAIN_WORD.test(target.text) || analyzer.isCommonWord(target.text, langs)) return undefined;
   return view.cached(`typo ${target.key}`, async () => {
     const typed = analyzer.fold(target.text);
-    const [meant] = await correctionsOf(context, typed, 1);
+    // Every rare word comes by here, and an author seldom gets the first letter wrong but by swapping it.
+    const [meant] = await correctionsOf(context, typed, 1, [typed[0], typed[1] + typed[0]]);
     const isLikely =
       meant &&
       meant.df >= MIN_RATIO * docs.count &&
       typoCost(typed, meant.text) <= MAX_COST &&
       // Authors spell their headings with care.
-      (await countPattern(context, target.pattern, TITLE_AND_HEADINGS)).docs().isEmpty;
+      (await Counts.of(context, target.pattern, TITLE_AND_HEADINGS)).docs().isEmpty;
     return { text: isLikely ? meant.text : undefined, bytes: 256 };
   });
 }

@@ -1,3 +1,4 @@
+import { copyString } from '../../runtime/bytes.ts';
 import type { AnalyzedToken, FieldAnalyzer } from '../field-analyzer.ts';
 import { fold, formOf } from '../fold.ts';
 import type { ChineseSegmenter, JiebaMode } from '../jieba.ts';
@@ -19,6 +20,8 @@ interface Options {
   jiebaMode: JiebaMode;
 }
 
+type ChunkWord = Omit<WordMatch, 'position'>;
+
 const MAX_REMEMBERED_QUERY_WORDS = 20_000;
 
 /** The analysis of a field that no schema names. */
@@ -28,7 +31,8 @@ export class DefaultAnalyzer implements FieldAnalyzer {
   readonly #stemming: boolean;
   readonly #unspaced: UnspacedText;
   readonly #scanners = new Map<string | undefined, Scanner>();
-  readonly #queryStems = new Map<string, string[]>();
+  /** The languages of the last query, and what its words and earlier ones were read as in those. */
+  #queries: { langs: string; languages: string[]; stemmers: string[]; words: Map<string, ChunkWord> } | undefined;
   #last: { lang: string; scanner: Scanner; withJieba: boolean } | undefined;
 
   constructor(terms: TermTable, { stemming, segmentChinese, jiebaMode }: Options) {
@@ -47,8 +51,15 @@ export class DefaultAnalyzer implements FieldAnalyzer {
   }
 
   queryWords(text: string, langs: readonly string[]): QueryWord[] {
-    const languages = langs.length > 0 ? langs.map(baseLanguage) : ['und'];
-    const stemmers = this.#stemming ? [...new Set(languages.map(stemmerOfPage))] : [];
+    const { languages, stemmers, words: known } = this.#queriesIn(langs);
+    const readChunk = (chunk: string): ChunkWord | undefined => {
+      let word = known.get(chunk);
+      if (word) return word;
+      const copy = copyString(chunk);
+      word = this.#chunkWord(copy, stemmers);
+      if (word) known.set(copy, word);
+      return word;
+    };
     const words: WordMatch[] = [];
     let position = 0;
     const add = (word: WordMatch) => {
@@ -65,15 +76,19 @@ export class DefaultAnalyzer implements FieldAnalyzer {
         at = kind === SYMBOL ? characterEnd(text, start) : chunkEnd(text, start);
         const number = readNumber(text, start);
         if (number && start + number.end >= at) at = start + number.end;
-        const word = number && start + number.end === at ? number : this.#chunkWord(text.slice(start, at), stemmers);
-        if (word) add({ ...word, start: start + word.start, end: start + word.end, position });
+        const word = number && start + number.end === at ? number : readChunk(text.slice(start, at));
+        if (!word) continue;
+        const { width, readings, compoundPart, hints } = word as ChunkWord;
+        add({ start: start + word.start, end: start + word.end, position, width, readings, compoundPart, hints });
       } else at++;
     }
     const isCommon = commonWordsIn(
       words.map(({ start, end }) => fold(text.slice(start, end))),
       languages,
     );
-    return words.map((word, at) => ({ ...word, common: isCommon[at] }));
+    return words.map(({ start, end, position, width, readings, compoundPart, hints }, at) => {
+      return { start, end, position, width, readings, compoundPart, hints, common: isCommon[at] };
+    });
   }
 
   tokens(text: string, lang: string): AnalyzedToken[] {
@@ -113,9 +128,9 @@ export class DefaultAnalyzer implements FieldAnalyzer {
   }
 
   /** A name is read whole, or as its words in a row. Humps are not read, so letter case changes no result. */
-  #chunkWord(chunk: string, stemmers: readonly string[]): Omit<WordMatch, 'position'> | undefined {
+  #chunkWord(chunk: string, stemmers: readonly string[]): ChunkWord | undefined {
     const termOf = ({ text, position }: ChunkToken): QueryTerm => {
-      return { form: formOf(text), stems: this.#stemsOf(withoutSeparators(text), stemmers), offset: position };
+      return { form: formOf(text), stems: queryStemsOf(withoutSeparators(text), stemmers), offset: position };
     };
     const tokens = splitChunk(chunk);
     const words = tokens.filter((token) => token.role === 'word');
@@ -136,15 +151,14 @@ export class DefaultAnalyzer implements FieldAnalyzer {
     };
   }
 
-  #stemsOf(spelling: string, stemmers: readonly string[]): string[] {
-    const key = `${stemmers.join()} ${spelling}`;
-    let stems = this.#queryStems.get(key);
-    if (!stems) {
-      if (this.#queryStems.size >= MAX_REMEMBERED_QUERY_WORDS) this.#queryStems.clear();
-      stems = queryStemsOf(spelling, stemmers);
-      this.#queryStems.set(key, stems);
+  #queriesIn(given: readonly string[]) {
+    const langs = given.length === 1 ? given[0] : given.join();
+    if (this.#queries?.langs !== langs || this.#queries.words.size >= MAX_REMEMBERED_QUERY_WORDS) {
+      const languages = given.length > 0 ? given.map(baseLanguage) : ['und'];
+      const stemmers = this.#stemming ? [...new Set(languages.map(stemmerOfPage))] : [];
+      this.#queries = { langs, languages, stemmers, words: new Map() };
     }
-    return [...stems];
+    return this.#queries;
   }
 }
 

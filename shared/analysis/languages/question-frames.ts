@@ -17,15 +17,22 @@ const MAX_PHRASE_WORDS = 4;
 const FREQUENT_IN_ENGLISH = 3000;
 
 let phrases: Phrases | undefined;
+/** Every start of a phrase. Most words begin none, and need no closer look. */
+let phraseStarts: Set<string> | undefined;
 
 /** For each of a query's folded words, whether it is a function word or frames a question, in an index with these languages. */
 export function commonWordsIn(forms: readonly string[], languages: readonly string[]): boolean[] {
   const keys = forms.map(keyOf);
+  const isPlain = (form: string, at: number) =>
+    !startsPhrase(keys[at]) &&
+    languages.every((language) => !functionWordsOf(language === 'und' ? 'en' : language).has(form));
+  if (forms.every(isPlain)) return forms.map(() => false);
   const hasEnglish = languages.includes('en') || languages.includes('und');
   const isEnglish = (form: string) => frequencyRank(form, 'en') < FREQUENT_IN_ENGLISH;
   const english = hasEnglish ? rolesIn('en', forms, keys) : forms.map(() => ({ common: false, framing: false }));
   let best = english;
   for (const language of new Set([...languages, ...askingLanguages(keys)])) {
+    if (language === 'en' && hasEnglish && best === english) continue;
     const roles = rolesIn(language, forms, keys);
     const marked = forms.filter((_, at) => roles[at].common);
     if (marked.length <= best.filter((role) => role.common).length) continue;
@@ -42,7 +49,8 @@ export function commonWordsIn(forms: readonly string[], languages: readonly stri
 function rolesIn(language: string, forms: readonly string[], keys: readonly string[]): WordRole[] {
   const functionWords = functionWordsOf(language);
   const isFunctionWord = forms.map((form) => functionWords.has(form));
-  const phraseAt = (start: number, end: number) => allPhrases().get(keys.slice(start, end).join(''))?.get(language);
+  const phraseAt = (start: number, end: number) =>
+    startsPhrase(keys[start]) ? allPhrases().get(keys.slice(start, end).join(''))?.get(language) : undefined;
   let isQuestion = false;
 
   /** Where the phrases and function words that follow one another from an edge of the query end. */
@@ -79,12 +87,20 @@ function rolesIn(language: string, forms: readonly string[], keys: readonly stri
 function askingLanguages(keys: readonly string[]): string[] {
   const languages: string[] = [];
   for (let start = 0; start < keys.length; start++) {
+    if (!startsPhrase(keys[start])) continue;
     for (let end = start + 1; end <= Math.min(keys.length, start + MAX_PHRASE_WORDS); end++) {
       const meanings = allPhrases().get(keys.slice(start, end).join('')) ?? [];
       for (const [language, asks] of meanings) if (asks) languages.push(language);
     }
   }
   return languages;
+}
+
+function startsPhrase(key: string): boolean {
+  const startsOf = (phrase: string) =>
+    Array.from({ length: phrase.length + 1 }, (_, length) => phrase.slice(0, length));
+  phraseStarts ??= new Set([...allPhrases().keys()].flatMap(startsOf));
+  return phraseStarts.has(key);
 }
 
 function allPhrases(): Phrases {

@@ -2,8 +2,11 @@
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { createAnalyzer } from '../../../shared/analysis/analyzer.ts';
+import { FIELD_SHIFT, FIELDS, VALUE_GAP } from '../../../shared/index-format/fields.ts';
 import type { IndexReader } from '../../../shared/index-format/index-reader.ts';
-import { FIELDS, type Postings, type Snapshot, VALUE_GAP } from '../../../shared/index-format/reader-types.ts';
+import { PostingBlock, type Postings } from '../../../shared/index-format/postings.ts';
+import type { Snapshot } from '../../../shared/index-format/reader-types.ts';
+import { hashStem } from '../../../shared/index-format/terms-writer.ts';
 import type { Change } from '../../../shared/messages/change.ts';
 import type { Document } from '../../../shared/messages/document.ts';
 import { startRedis } from '../../support/redis.ts';
@@ -94,12 +97,24 @@ function invert(documents: readonly Document[]) {
   return { lists, lengthSums };
 }
 
-export function positionsOf(postings: Postings, index: number): number[][] {
+/** A document's positions in each field. */
+export async function positionsOf(postings: Postings, doc: number): Promise<number[][]> {
+  const block = new PostingBlock();
+  const index = postings.find(doc, block);
+  for (let loading = postings.loadPositions(block); loading; loading = postings.loadPositions(block)) await loading;
   return FIELDS.map((_, field) => {
-    const out = new Int32Array(postings.counts[field][index]);
-    postings.readPositions(index, field, out, 0);
-    return [...out];
+    const out = new Int32Array(block.count(index, field));
+    postings.readPositions(block, index, 1 << field, out, 0);
+    return Array.from(out, (position) => position - (field << FIELD_SHIFT));
   });
+}
+
+export function docsOf(postings: Postings): number[] {
+  const block = new PostingBlock();
+  return Array.from({ length: postings.blockCount }, (_, at) => {
+    postings.readBlock(at, block);
+    return [...block.docs.subarray(0, block.length)];
+  }).flat();
 }
 
 async function readLists(snapshot: Snapshot): Promise<Lists> {
@@ -113,18 +128,19 @@ async function readLists(snapshot: Snapshot): Promise<Lists> {
     terms.map(async (term) => {
       const list: Lists[string] = {};
       lists[`${term.form} ${term.stem}`] = list;
-      for (const [at, postings] of (await term.postings()).entries()) {
-        if (!postings) continue;
-        postings.decodeAll();
-        await postings.loadPositions();
-        for (const [index, doc] of postings.docs.entries()) {
-          if (snapshot.segments[at].live[doc]) list[ids[at][doc]] = positionsOf(postings, index);
-        }
+      for (const [at, segment] of snapshot.segments.entries()) {
+        const own = term.inSegment(at);
+        if (!own) continue;
+        const postings = await segment.postings(own);
+        for (const doc of docsOf(postings))
+          if (segment.live[doc]) list[ids[at][doc]] = await positionsOf(postings, doc);
+        expect(await segment.terms.byStem(term.stem)).toContainEqual(own);
+        expect(segment.terms.mayHave(hashStem(term.stem))).toBe(true);
       }
-      const [byForm, byStem] = await Promise.all([snapshot.termsByForm(term.form), snapshot.termsByStem(term.stem)]);
       expect(term.df).toBe(Object.keys(list).length);
-      expect(brief([...byForm])).toBe(brief(terms.filter(({ form }) => form === term.form)));
-      expect(brief([...byStem])).toBe(brief(terms.filter(({ stem }) => stem === term.stem)));
+      expect(brief([...(await snapshot.termsByForm(term.form))])).toBe(
+        brief(terms.filter(({ form }) => form === term.form)),
+      );
     }),
   );
   return lists;

@@ -1,29 +1,45 @@
 // Search as docs/search.md states it, from the documents' own tokens: no index, no bitmaps, no pruning.
-import { BM25, LABELS } from '../../../services/search/rank/bm25.ts';
+import { BM25, LABELS, roundAverage } from '../../../services/search/rank/bm25.ts';
 import type { Analyzer } from '../../../shared/analysis/types.ts';
+import { VALUE_GAP } from '../../../shared/index-format/fields.ts';
 import type { Document } from '../../../shared/messages/document.ts';
 
-const FIELDS = ['title', 'text', 'otherText'] as const;
+const FIELDS = ['title', 'headings', 'url', 'text', 'otherText'] as const;
+const GAP: Token[] = Array(VALUE_GAP).fill({ form: '', stem: '' });
 
 type Token = { form: string; stem: string };
 type Test = (token: Token) => boolean;
 type Scored = { id: string; score: number };
+type Label = { tokens: Token[]; kind: 'title' | 'heading' };
+
+const lengthOf = (tokens: Token[]) => tokens.filter(({ form }) => form).length;
 
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
-const inOrder = (hits: Scored[]) => hits.sort((a, b) => b.score - a.score || (a.id < b.id ? -1 : 1));
+const inOrder = (hits: Scored[]) =>
+  hits.sort((a, b) => (Math.abs(b.score - a.score) > 1e-12 && b.score - a.score) || (a.id < b.id ? -1 : 1));
 const saturate = (frequency: number) => (frequency * (BM25.k1 + 1)) / (frequency + BM25.k1);
 
-/** For English documents of plain words, none of them a function word. */
+/** For English documents of plain words, none of them a function word, whose first section is their main one. */
 export class NaiveSearch {
-  readonly documents: { id: string; fields: Token[][] }[];
+  readonly documents: { id: string; fields: Token[][]; labels: Label[] }[];
   readonly #analyzer: Analyzer;
   readonly #averages: number[];
+  readonly #dfs = new WeakMap<Test, number>();
 
   constructor(documents: Document[], analyzer: Analyzer) {
     this.#analyzer = analyzer;
-    this.documents = documents.map((one) => ({ id: one.id, fields: FIELDS.map((field) => this.#tokens(one[field])) }));
+    this.documents = documents.map(({ id, title, headings, url, text, otherText }) => {
+      const headingTokens = headings.map((heading) => this.#tokens(heading));
+      const fields = [
+        this.#tokens(title),
+        headingTokens.flatMap((tokens, at) => (at > 0 ? [...GAP, ...tokens] : tokens)),
+        ...[url ? new URL(url).pathname : '', text, otherText].map((value) => this.#tokens(value)),
+      ];
+      const labels = headingTokens.map((tokens, at): Label => ({ tokens, kind: at ? 'heading' : 'title' }));
+      return { id, fields, labels: [{ tokens: fields[0], kind: 'title' } as Label, ...labels] };
+    });
     this.#averages = FIELDS.map((_, at) =>
-      Math.max(1, sum(this.documents.map(({ fields }) => fields[at].length)) / documents.length),
+      roundAverage(sum(this.documents.map(({ fields }) => lengthOf(fields[at]))) / documents.length),
     );
   }
 
@@ -46,7 +62,8 @@ export class NaiveSearch {
     ];
     const scorer = (test: Test) => {
       const idf = this.#idf(test);
-      return (fields: Token[][]) => idf * this.#saturated(fields, (tokens) => tokens.filter(test).length);
+      // The index keeps a saturated frequency in single precision.
+      return (fields: Token[][]) => idf * Math.fround(this.#saturated(fields, (tokens) => tokens.filter(test).length));
     };
     const isProse = words.length > 4;
     const weights = words.map((word) =>
@@ -56,12 +73,11 @@ export class NaiveSearch {
     const scorers = words.map((_, at) => [scorer(anyForm[at]), scorer(typed[at])]);
     const hits = this.documents
       .filter(({ fields }) => matches(fields))
-      .map(({ id, fields }) => {
-        // The index keeps a word's score in single precision.
+      .map(({ id, fields, labels }) => {
         const scores = scorers.map(
-          ([any, exact], at) => weights[at] * Math.fround((1 - BM25.exact) * any(fields) + BM25.exact * exact(fields)),
+          ([any, exact], at) => weights[at] * ((1 - BM25.exact) * any(fields) + BM25.exact * exact(fields)),
         );
-        return { id, fields, score: sum(scores) + Math.fround(labelScore(fields[0])) };
+        return { id, fields, score: sum(scores) + Math.max(...labels.map(labelScore)) };
       });
     inOrder(hits);
     const known = anyForm.filter((test) => this.#df(test) > 0);
@@ -89,7 +105,10 @@ export class NaiveSearch {
     const hits = this.documents
       .filter(({ fields }) => matches(fields))
       .map(({ id, fields }) => {
-        const weights = tests.map((test, at) => fields.flat().filter(test).length * idfs[at]);
+        const weights = tests.map((test, at) => {
+          const [title, headings, url, text, otherText] = fields.map((tokens) => tokens.filter(test).length);
+          return (title + Math.max(text, headings) + otherText || url) * idfs[at];
+        });
         const cosine =
           sum(weights.map((weight, at) => weight * idfs[at])) / (Math.hypot(...weights) * Math.hypot(...idfs));
         return { id, score: Number((cosine || 0).toFixed(12)) };
@@ -97,8 +116,8 @@ export class NaiveSearch {
     return inOrder(hits);
   }
 
-  /** What a title earns for being neighbouring words of the query that have half its weight or more. */
-  #labelScorer(words: string[]): (title: Token[]) => number {
+  /** What a label earns for being neighbouring words of the query that have half its weight or more. */
+  #labelScorer(words: string[]): (label: Label) => number {
     const forms = (tokens: Token[]) => tokens.map(({ form }) => form).join();
     const stems = (tokens: Token[]) =>
       tokens
@@ -108,8 +127,12 @@ export class NaiveSearch {
     const query = this.#tokens(words.join(' '));
     const weights = words.map((word) => this.#idf(this.#anyForm(word)) + LABELS.extraIdf);
     const rarity = (df: number) => Math.log(1 + (this.documents.length - df + 0.5) / (df + 0.5));
-    const titles = this.documents.map(({ fields }) => forms(fields[0]));
-    return (title) => {
+    const counts = new Map<string, number>();
+    for (const { labels } of this.documents) {
+      for (const key of new Set(labels.map(({ tokens, kind }) => kind + forms(tokens))))
+        counts.set(key, (counts.get(key) ?? 0) + 1);
+    }
+    return ({ tokens: title, kind }) => {
       const from = query.findIndex((_, at) => stems(query.slice(at, at + title.length)) === stems(title));
       if (title.length === 0 || from < 0) return 0;
       const weight = sum(weights.slice(from, from + title.length));
@@ -118,7 +141,7 @@ export class NaiveSearch {
       const isExact = forms(query.slice(from, from + title.length)) === forms(title);
       const exactFit = title.length === words.length ? LABELS.wholeQuery : LABELS.fits.exact;
       const worth = (BM25.k1 + 1) * weight * share ** LABELS.sharePower * (isExact ? exactFit : LABELS.fits.stems);
-      return (worth * rarity(titles.filter((other) => other === forms(title)).length)) / rarity(1);
+      return (worth * LABELS.kinds[kind] * rarity(counts.get(kind + forms(title)))) / rarity(1);
     };
   }
 
@@ -134,7 +157,9 @@ export class NaiveSearch {
   }
 
   #df(test: Test): number {
-    return this.documents.filter(({ fields }) => fields.some((tokens) => tokens.some(test))).length;
+    if (!this.#dfs.has(test))
+      this.#dfs.set(test, this.documents.filter(({ fields }) => fields.some((tokens) => tokens.some(test))).length);
+    return this.#dfs.get(test);
   }
 
   #idf(test: Test): number {
@@ -145,7 +170,7 @@ export class NaiveSearch {
   #saturated(fields: Token[][], count: (tokens: Token[]) => number): number {
     const weighed = fields.map((tokens, at) => {
       const { weight, b } = BM25.fields[FIELDS[at]];
-      return (weight * count(tokens)) / (1 - b + (b * tokens.length) / this.#averages[at]);
+      return (weight * count(tokens)) / (1 - b + (b * lengthOf(tokens)) / this.#averages[at]);
     });
     return saturate(sum(weighed));
   }

@@ -5,36 +5,15 @@ import type { Hit, SearchOptions } from '../../../services/search/types.ts';
 import { IndexReader } from '../../../shared/index-format/index-reader.ts';
 import type { Change } from '../../../shared/messages/change.ts';
 import { nextVersion } from '../../../shared/messages/version.ts';
-import { fullDocument, mergeAll, put } from '../../support/index.ts';
+import { mergeAll, put } from '../../support/index.ts';
 import { type TestIndex, useIndexes } from './indexes.ts';
 import { NaiveSearch } from './naive-search.ts';
+import { queryWords, randomDocuments, word } from './random-documents.ts';
 
-const WORDS = [
-  ['tide', 'tides'],
-  ['sail', 'sails', 'sailing'],
-  ['moon'],
-  ['rope', 'ropes'],
-  ['gull'],
-  ['anchor', 'anchored'],
-  ['kelp'],
-  ['buoy'],
-];
 const RUNS = { seed: 11, numRuns: 60 };
 
-// The least of three numbers makes the first words common and the last ones rare.
-const place = fc.noBias(fc.nat(WORDS.length - 1));
-const word = fc
-  .tuple(place, place, place, fc.nat())
-  .map(([a, b, c, form]) => WORDS[Math.min(a, b, c)].at(form % WORDS[Math.min(a, b, c)].length));
-const text = (maxLength: number) => fc.array(word, { maxLength, size: 'max' }).map((words) => words.join(' '));
-const date = fc.option(fc.integer({ min: 2020, max: 2024 }).map((year) => `${year}-01-01`));
-const content = fc.record({ title: text(2), text: text(25), otherText: text(3), date });
-const sample = (seed: number) =>
-  fc.sample(content, { seed, numRuns: 700 }).map((one, at) => fullDocument(one, `d${at}`));
+const sample = (seed: number) => randomDocuments(seed, 700);
 const documents = sample(1);
-const queryWords = fc
-  .shuffledSubarray([...WORDS, ['absent']], { minLength: 1, maxLength: 5 })
-  .chain((words) => fc.tuple(...words.map((forms) => fc.constantFrom(...forms))));
 const options = fc.record({
   match: fc.constantFrom('all', 'any'),
   rank: fc.constantFrom('bm25', 'bm25', 'tfidf', 'none'),
@@ -148,4 +127,23 @@ test('paging by offset and by cursor walks the whole result once, in order', asy
     }),
     { ...RUNS, numRuns: 30 },
   );
+}, 60_000);
+
+test('a searcher that has lived through commits, merges and a small cache answers as a new one does', async () => {
+  const { store, writer, apply, analyzer } = await index(documents.slice(0, 300), { batchSize: 40 });
+  const readers = [new IndexReader(store), new IndexReader(store, { cacheBytes: 30_000 })];
+  const searchers = readers.map((reader) => new Searcher(reader, analyzer));
+  const changed = sample(3);
+  for (const [step, queries] of fc
+    .sample(fc.array(queryWords, { minLength: 4, maxLength: 4 }), { seed: 5, numRuns: 12 })
+    .entries()) {
+    await apply(changed.slice(290 + 5 * step, 297 + 5 * step).map((one) => put(one)));
+    if (step % 4 === 3) await mergeAll(writer);
+    await Promise.all(readers.map((reader) => reader.refresh()));
+    for (const query of [...queries.map((words) => words.join(' ')), '"tide sail" s*']) {
+      const all = [new Searcher(new IndexReader(store), analyzer), ...searchers];
+      const [fresh, ...others] = await Promise.all(all.map((searcher) => searcher.search(query)));
+      for (const answer of others) expect({ ...answer, tookMs: 0 }).toEqual({ ...fresh, tookMs: 0 });
+    }
+  }
 }, 60_000);

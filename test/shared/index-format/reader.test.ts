@@ -1,9 +1,10 @@
 import { expect, test, vi } from 'vitest';
 import { IndexWriter } from '../../../services/indexer/index-writer.ts';
+import { TEXT_FIELD } from '../../../shared/index-format/fields.ts';
 import { IndexReader } from '../../../shared/index-format/index-reader.ts';
-import { BLOCK_POSTINGS, type Postings, TEXT_FIELD } from '../../../shared/index-format/reader-types.ts';
+import { PostingBlock } from '../../../shared/index-format/postings.ts';
 import type { Change } from '../../../shared/messages/change.ts';
-import { analyzer, expectIndex, Model, positionsOf, toArray, useRedis } from '../../services/indexer/model.ts';
+import { analyzer, docsOf, expectIndex, Model, positionsOf, toArray, useRedis } from '../../services/indexer/model.ts';
 import { buildIndex, fullDocument, mergeAll, put } from '../../support/index.ts';
 
 const redis = useRedis();
@@ -25,18 +26,18 @@ test('long lists skip, bound and load by block, before and after a merge', async
     const snapshot = await new IndexReader(store).snapshot();
     expect(snapshot.segments).toHaveLength(segments);
     const [tide] = await snapshot.termsByForm('tide');
-    const [postings, segment] = [(await tide.postings()).at(-1) as Postings, snapshot.segments[segments - 1]];
-    const ids = await segment.ids();
-    for (const block of [...postings.blockLastDocs.keys()].reverse()) {
-      const indexes = numbered(postings.length).slice(block * BLOCK_POSTINGS, (block + 1) * BLOCK_POSTINGS);
-      const last = indexes[indexes.length - 1];
-      postings.decodeBlock(block);
-      expect(postings.blockLastDocs[block]).toBe(postings.docs[last]);
-      expect(postings.hasPositions(last)).toBe(false);
-      await postings.loadPositions(last);
-      const id = Number(ids[postings.docs[last]]);
-      expect(positionsOf(postings, last)[TEXT_FIELD]).toEqual(numbered(1 + (id % 11)).map((at) => at + (id % 50)));
+    const segment = snapshot.segments[segments - 1];
+    const [postings, ids] = await Promise.all([segment.postings(tide.inSegment(segments - 1)), segment.ids()]);
+    const block = new PostingBlock();
+    for (const doc of docsOf(postings).reverse()) {
+      const id = Number(ids[doc]);
+      const count = 1 + (id % 11);
+      expect((await positionsOf(postings, doc))[TEXT_FIELD]).toEqual(numbered(count).map((at) => at + (id % 50)));
+      postings.readBlock(postings.blockOf(doc), block, false);
+      expect(block.maxCounts[TEXT_FIELD]).toBeGreaterThanOrEqual(count);
+      expect(block.minSpacings[TEXT_FIELD]).toBeLessThanOrEqual(segment.lengths[TEXT_FIELD][doc] / count);
     }
+    expect(postings.find(segment.size, block)).toBe(-1);
     expect(await snapshot.documentFrequency([tide, ...(await snapshot.termsByForm('x'))])).toBe(697);
     await mergeAll(new IndexWriter(store, { segmentsPerTier: 2 }));
   }
@@ -56,7 +57,8 @@ test('a large vocabulary is walked and found across blocks and segments', async 
     const terms = (await toArray(snapshot.walkTerms(prefix))).flat();
     expect(terms.map(({ form }) => form)).toEqual([...expected].filter((form) => form.startsWith(prefix)).sort());
     for (const { form, stem } of terms.filter((_, at) => at % 47 === 0)) {
-      expect(await snapshot.termsByStem(stem)).toContainEqual(expect.objectContaining({ form, stem }));
+      const byStem = await Promise.all(snapshot.segments.map(({ terms }) => terms.byStem(stem)));
+      expect(byStem.flat()).toContainEqual(expect.objectContaining({ form, stem }));
       expect(await snapshot.termsByForm(form)).toMatchObject([{ form, stem }]);
     }
   }
@@ -82,15 +84,16 @@ test('a long text can be read from any of its cuts, whose positions are known', 
     .map((at) => (at % 7 ? `w${'o'.repeat(at % 5)}rd` : 'getTideTable 😀 море'))
     .join(' ');
   const [segment] = (await (await buildIndex(redis(), [{ text }, {}])).reader.snapshot()).segments;
-  const { cutPositions, cutOffsets, textLength } = await segment.layout(0);
+  const stored = await segment.stored(0);
+  const { cutPositions, cutOffsets, textLength } = await stored.layout();
   expect([textLength, cutOffsets.length > 1000]).toEqual([text.length, true]);
   for (let cut = 0; cut + 1 < cutOffsets.length; cut += 37) {
-    const passage = await segment.text(0, cutOffsets[cut], cutOffsets[cut + 1]);
+    const passage = await stored.text(cutOffsets[cut], cutOffsets[cut + 1]);
     expect(passage).toBe(text.slice(cutOffsets[cut], cutOffsets[cut + 1]));
     expect(analyzer.scan(passage, 'en', 'text', () => {})).toBe(cutPositions[cut + 1] - cutPositions[cut]);
   }
-  expect(await segment.text(0, 0, text.length)).toBe(text);
-  expect(await segment.text(1, 0, 9)).toBe('');
+  expect(await stored.text(0, text.length)).toBe(text);
+  expect(await (await segment.stored(1)).text(0, 9)).toBe('');
 });
 
 test('odd documents come back as they went in, and columns have their values', async () => {
@@ -113,7 +116,7 @@ test('odd documents come back as they went in, and columns have their values', a
     [null, '2020-01-02', null],
     [1, '1', undefined],
   ]);
-  expect(await segment.summary(1)).toMatchObject({ id: '\ud801', url: 'not a url', fields: { n: '1' } });
+  expect((await segment.stored(1)).summary).toMatchObject({ id: '\ud801', url: 'not a url', fields: { n: '1' } });
   const found = await Promise.all(['harbour', 'море', 'query'].map((form) => snapshot.termsByForm(form)));
   expect(found.map((terms) => terms.length)).toEqual([1, 1, 0]);
 });
@@ -139,13 +142,10 @@ test('what is warm costs no round trip, and an unchanged segment stays one objec
   const { reader, store, apply } = await buildIndex(redis(), [{ text: 'tide tables' }]);
   const snapshot = await reader.snapshot();
   const query = async () => {
-    const [postings] = await (await snapshot.termsByForm('tide'))[0].postings();
-    await Promise.all([
-      postings?.loadPositions(),
-      snapshot.segments[0].layout(0),
-      snapshot.segments[0].text(0, 0, 9),
-      snapshot.segments[0].ids(),
-    ]);
+    const [segment] = snapshot.segments;
+    const postings = await segment.postings((await snapshot.termsByForm('tide'))[0].inSegment(0));
+    const stored = await segment.stored(0);
+    await Promise.all([postings.loadPositions(), stored.layout(), stored.text(0, 9), segment.ids()]);
   };
   await query();
   const reads = vi.spyOn(store.shards[0], 'read');

@@ -8,7 +8,9 @@ import { reportRoutes } from './api/report-routes.ts';
 import type { Dashboard } from './dashboard.ts';
 import { addCrawlPage } from './pages/add-crawl.ts';
 import { crawlPages } from './pages/crawls.ts';
+import { curationPage } from './pages/curation.ts';
 import { editCrawlPage } from './pages/edit-crawl.ts';
+import { embedPage } from './pages/embed.ts';
 import { failurePages } from './pages/failures.ts';
 import { Frame } from './pages/frame.ts';
 import { hostsPage } from './pages/hosts.ts';
@@ -17,7 +19,6 @@ import { linkPages } from './pages/links.ts';
 import { overviewPage } from './pages/overview.ts';
 import { searchesPage } from './pages/searches.ts';
 import { termsPage } from './pages/terms.ts';
-import { tuningPage } from './pages/tuning.ts';
 import { urlsPage } from './pages/urls.ts';
 import { queueBoard } from './queue-board.ts';
 
@@ -31,7 +32,8 @@ const PAGES = [
   failurePages,
   linkPages,
   searchesPage,
-  tuningPage,
+  curationPage,
+  embedPage,
   inspectPage,
   termsPage,
 ];

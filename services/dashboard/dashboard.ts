@@ -40,6 +40,17 @@ export interface LinkedPage {
   inlinks: number;
 }
 
+/** What decides how sites and assistants reach the search. */
+export interface Publishing {
+  /** Origins whose pages may search. */
+  cors: string[];
+  /** Searches need a token. */
+  isPrivate: boolean;
+  isLoopback(host: string): boolean;
+  /** Unset where the stores are servers, since the command would need their passwords. */
+  mcpCommand: { command: string; args: string[] } | undefined;
+}
+
 /** All that the dashboard is made from. What other services do comes in as functions. */
 export interface Dashboard {
   operator: Operator & {
@@ -55,6 +66,7 @@ export interface Dashboard {
   indexFlags: string;
   /** What the settings give a new crawl. */
   crawlDefaults: CrawlOptions;
+  publishing: Publishing;
   auth: TokenAuth;
   history: History;
   /** Gets a line for each change that an operator makes. */

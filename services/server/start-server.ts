@@ -90,6 +90,12 @@ export async function startServerWith(
     indexName: config.index,
     indexFlags: options.indexFlags ?? (config.index === 'default' ? '' : ` --index ${config.index}`),
     crawlDefaults: config.crawl,
+    publishing: {
+      cors: settings.cors ?? [],
+      isPrivate: Boolean(access.search),
+      isLoopback,
+      mcpCommand: mcpCommandOf(config),
+    },
     auth: access.admin,
     history,
     audit: (line) => log.info(line),
@@ -110,6 +116,11 @@ export async function startServerWith(
       await queryLog?.flush();
     },
   };
+}
+
+function mcpCommandOf({ data, index, redis, objects }: ServedIndex['config']) {
+  const args = ['mcp', '--data', data, ...(index === 'default' ? [] : ['--index', index])];
+  return redis || 'bucket' in objects ? undefined : { command: 'crawldex', args };
 }
 
 /** One sample at a time, so none pile up while Redis is away. Returns the function that stops it. */

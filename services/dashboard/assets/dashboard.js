@@ -2,6 +2,7 @@
 const INTERVAL_MS = 1500;
 const TIMEOUT_MS = 10_000;
 const FLASH_MS = 6000;
+const COPIED_MS = 2000;
 
 const content = document.getElementById('content');
 const flash = document.getElementById('flash');
@@ -48,6 +49,23 @@ async function refresh() {
   }
 }
 
+/** A page that came over plain HTTP has no clipboard, so the text is selected as well. */
+async function copy({ currentTarget: button }) {
+  const [text, label] = [button.closest('.snippet').querySelector('pre'), button.firstElementChild];
+  getSelection().selectAllChildren(text);
+  try {
+    await navigator.clipboard.writeText(text.textContent);
+    label.textContent = 'Copied';
+  } catch {
+    label.textContent = document.execCommand('copy') ? 'Copied' : 'Selected';
+  }
+  setTimeout(() => label.replaceChildren('Copy'), COPIED_MS);
+}
+
+for (const button of document.querySelectorAll('.copy')) {
+  button.hidden = false;
+  button.addEventListener('click', copy);
+}
 liveSwitch.addEventListener('click', () => {
   isPaused = !isPaused;
   show(...(isPaused ? ['paused', 'Paused'] : ['live', 'Live']));

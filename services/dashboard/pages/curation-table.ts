@@ -11,12 +11,16 @@ import { type Content, type Html, html, pathWith } from '../../../shared/web/htm
 import type { Operator } from '../operator.ts';
 import { inspectLink, postButton, table, timeAgo } from './parts.ts';
 
-export const TUNING_PATH = '/admin/searches/tuning';
+export const CURATION_PATH = '/admin/searches/curation';
 
 type Entry = Synonym | Pin;
 
-export function tuningPath(query: string | undefined): string {
-  return pathWith(TUNING_PATH, { q: query });
+export function curationPath(query: string | undefined): string {
+  return pathWith(CURATION_PATH, { q: query });
+}
+
+export function kindOf(entry: Entry): string {
+  return 'query' in entry ? 'Pin' : 'Synonym';
 }
 
 export function latestFirst({ synonyms, pins }: Curation): Entry[] {
@@ -37,7 +41,7 @@ export function entriesFor({ synonyms, pins }: Curation): (query: string) => Ent
 /** It leads back to the page of `query`. */
 export function removeButton(entry: Entry, query: string | undefined, label: string): Html {
   const list = 'query' in entry ? 'pins' : 'synonyms';
-  return html`<div class="actions">${postButton(pathWith(`${TUNING_PATH}/${list}/${entry.id}/remove`, { q: query }), label)}</div>`;
+  return html`<div class="actions">${postButton(pathWith(`${CURATION_PATH}/${list}/${entry.id}/remove`, { q: query }), label)}</div>`;
 }
 
 export async function curationTable(
@@ -57,11 +61,11 @@ export async function curationTable(
   return table(
     rows,
     [
-      { title: 'Kind', cell: ({ entry }) => html`<span class="badge">${'query' in entry ? 'Pin' : 'Synonym'}</span>` },
+      { title: 'Kind', cell: ({ entry }) => html`<span class="badge">${kindOf(entry)}</span>` },
       {
         title: 'Effect',
         kind: 'main',
-        cell: ({ words, effect }) => html`<a href="${tuningPath(words)}"><b>${words}</b></a> ${effect}`,
+        cell: ({ words, effect }) => html`<a href="${curationPath(words)}"><b>${words}</b></a> ${effect}`,
       },
       { title: 'Added', cell: ({ entry }) => timeAgo(entry.addedAt) },
       { title: 'Actions', cell: ({ entry }) => removeButton(entry, query, 'Remove') },

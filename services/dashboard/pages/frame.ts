@@ -11,6 +11,7 @@ const SECTIONS = {
   '/admin/failures': 'Failures',
   '/admin/links': 'Links',
   '/admin/searches': 'Searches',
+  '/admin/embed': 'Embed',
   '/admin/inspect': 'Inspect',
   '/admin/terms': 'Terms',
   '/admin/queues': 'Jobs',

@@ -4,10 +4,10 @@ import { type Html, html } from '../../../shared/web/html.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
 import type { Dashboard, SearchLogReport } from '../dashboard.ts';
 import { barList, columnChart } from './charts.ts';
-import { entriesFor, tuningPath } from './curation-table.ts';
+import { searchTabs } from './curation.ts';
+import { curationPath, entriesFor, kindOf } from './curation-table.ts';
 import type { Frame } from './frame.ts';
 import { card, emptyState, figures } from './parts.ts';
-import { searchTabs } from './tuning.ts';
 
 const TOP = 15;
 const RANKS = 10;
@@ -36,10 +36,12 @@ function reportCards(report: SearchLogReport, curation: Curation): Html {
     count: sum(report.clicksByRank.filter(({ rank }) => Math.min(rank, RANKS + 1) === at + 1)),
   }));
   const entriesOf = entriesFor(curation);
-  const label = (query: string) =>
-    html`${query} ${entriesOf(query).length > 0 && html`<span class="badge good">Tuned</span>`}`;
+  const label = (query: string) => [
+    query,
+    [...new Set(entriesOf(query).map(kindOf))].map((kind) => html` <span class="badge good">${kind}</span>`),
+  ];
   const queries = (rows: SearchLogReport['queries']) =>
-    barList(rows.map(({ query, count }) => ({ label: label(query), count, href: tuningPath(query) })));
+    barList(rows.map(({ query, count }) => ({ label: label(query), count, href: curationPath(query) })));
   const hint = html`<span class="muted small">Open one to add a synonym or pin a page</span>`;
   const byVisitor = report.userKeywords.map(({ user, word, count }) => ({
     label: html`${word} <span class="muted small">${user.slice(0, 6)}</span>`,
@@ -51,8 +53,8 @@ function reportCards(report: SearchLogReport, curation: Curation): Html {
     ['Clicks', formatCount(sum(report.clicksByRank))],
   ]);
   return html`${counts}<div class="halves">
-    ${card('Queries with no hit', queries(report.noHits), hint)}
-    ${card('Queries with no click', queries(report.noClicks), hint)}
+    ${card('Queries with no hit', queries(report.noHits), report.noHits.length > 0 && hint)}
+    ${card('Queries with no click', queries(report.noClicks), report.noClicks.length > 0 && hint)}
     ${card("Searches by hour, in the server's time", columnChart('Searches by hour', hours, 3))}
     ${card('Clicks by rank', columnChart('Clicks by rank', ranks))}
     ${card('Top queries', queries(report.queries))}

@@ -48,12 +48,14 @@ export function urlsPage(app: WebApp, { operator }: Dashboard, frame: Frame): vo
     const origin = crawl
       ? html`<p>In the crawl of <a href="${crawlPathOf(crawl)}">${readableUrl(crawl.seed)}</a></p>`
       : html`<p class="muted">${host ? `On ${host}` : 'In all crawls'}</p>`;
+    const title = fate?.map(fateLabel).join(', or ') ?? (kind ? KIND_TITLES[kind] : 'Known URLs');
+    const isFateKnown = urls.every(({ reason }) => capitalized(reason) === title);
+    const columns = COLUMNS.filter((column) => column.title !== 'Fate' || !isFateKnown);
     const content = card(
       counted(total, 'URL'),
-      [table(urls, COLUMNS), listPager(urlsPath(selection), page, total)],
+      [table(urls, columns), listPager(urlsPath(selection), page, total)],
       origin,
     );
-    const title = fate?.map(fateLabel).join(', or ') ?? (kind ? KIND_TITLES[kind] : 'Known URLs');
     return frame.send(reply, { title, content });
   });
 }

@@ -1,7 +1,7 @@
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { accessibilityFaults, findChromium, launchBrowser } from '../../support/browser.ts';
-import { harbourPages, MARKUP, PATIENCE, type Served, useServers } from '../server/served.ts';
+import { harbourPages, MARKUP, PATIENCE, type Served, send, useServers } from '../server/served.ts';
 
 const chromium = findChromium();
 
@@ -9,6 +9,7 @@ const chromium = findChromium();
 describe.skipIf(!chromium)('the dashboard in Chromium', () => {
   const servers = useServers();
   const pages = harbourPages();
+  const otherPages: Record<string, string> = {};
   const faults: string[] = [];
   let [browser, page, server, site, elsewhere] = [] as unknown as [Browser, Page, Served, string, string];
 
@@ -36,11 +37,13 @@ describe.skipIf(!chromium)('the dashboard in Chromium', () => {
   }
 
   beforeAll(async () => {
-    [site, elsewhere] = await Promise.all([servers.site(pages), servers.site({})]);
+    [site, elsewhere] = await Promise.all([servers.site(pages), servers.site(otherPages)]);
     pages['/pilot'] += Array.from({ length: 60 }, (_, at) => `<a href="${elsewhere}/${100 + at}">chart</a>`).join(' ');
     [browser, server] = await Promise.all([
       launchBrowser(chromium),
-      servers.serve([site, '--delay', '0', '--timeout', '7.5', '--every', '90m', '--render', 'never']),
+      servers.serve([site, '--delay', '0', '--timeout', '7.5', '--every', '90m', '--render', 'never'], {
+        settings: { server: { cors: [`${elsewhere}/`] } },
+      }),
     ]);
     await vi.waitUntil(async () => (await crawl()).state === 'finished', PATIENCE);
     page = await browser.newPage({ baseURL: server.url });
@@ -73,7 +76,7 @@ describe.skipIf(!chromium)('the dashboard in Chromium', () => {
     expect(await found('beacon')).toEqual(['Tides']);
     await expectAccessible();
     await follow('Report');
-    await page.getByRole('link', { name: 'beacon Tuned' }).first().waitFor();
+    await page.getByRole('link', { name: 'beacon Synonym' }).first().waitFor();
     await expectAccessible();
 
     await follow('Synonyms and pins');
@@ -114,7 +117,7 @@ describe.skipIf(!chromium)('the dashboard in Chromium', () => {
     const synonym = (await server.admin('/api/synonyms', { body: { word: MARKUP, synonyms: ['tide'] } })).json;
     expect((await server.admin('/api/pins')).json).toEqual({ pins: [pin] });
     expect((await server.admin('/api/synonyms')).json).toEqual({ synonyms: [synonym] });
-    await page.goto(`/admin/searches/tuning?q=${encodeURIComponent(MARKUP)}`);
+    await page.goto(`/admin/searches/curation?q=${encodeURIComponent(MARKUP)}`);
     expect(await page.getByRole('row').filter({ hasText: MARKUP }).count()).toBe(2);
     expect(await page.locator('body script, [onerror]').count()).toBe(0);
     const statuses: unknown[] = [];
@@ -146,6 +149,36 @@ describe.skipIf(!chromium)('the dashboard in Chromium', () => {
     const rest = Array.from({ length: 10 }, (_, at) => `${new URL(elsewhere).host}/${150 + at}`);
     expect(await page.locator('td.main').allTextContents()).toEqual(rest);
     await expectAccessible();
+  });
+
+  test('the embed page checks the origin, and gives a tag and settings that work', async () => {
+    await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
+    const copied = async (name: string): Promise<string> => {
+      await press(`Copy ${name}`);
+      await page.getByRole('button', { name: `Copied ${name}` }).waitFor();
+      return page.evaluate('navigator.clipboard.readText()');
+    };
+    await follow('Embed');
+    await page.getByText(`${site} is not yet allowed`).waitFor();
+    expect(await copied('the setting')).toBe(`server:\n  cors: ["${elsewhere}/", "${site}"]`);
+    await expectAccessible();
+    const { url } = JSON.parse(await copied('the settings for HTTP')).mcpServers.crawldex;
+    const call = { jsonrpc: '2.0', id: 1, method: 'tools/list' };
+    const headers = { accept: 'application/json, text/event-stream' };
+    expect((await send(url, { body: call, headers })).text).toContain('read_page');
+
+    const placeholder = 'Ask "us" <now>';
+    await page.getByLabel('Your site').fill(`${elsewhere}/docs/`);
+    await page.getByLabel('Text in the empty box').fill(placeholder);
+    await press('Update and check');
+    await page.getByText(`${elsewhere} is allowed`).waitFor();
+    otherPages['/'] = `<!doctype html><title>Own</title><p>Hello</p>${await copied('the tag')}`;
+    for (const where of [page.url(), elsewhere]) {
+      await page.goto(where);
+      await press(placeholder);
+      await page.getByRole('dialog').getByRole('combobox').fill('lighthouse');
+      await page.getByRole('option').filter({ hasText: 'Tides' }).first().waitFor();
+    }
   });
 
   test("a crawl's settings are edited, and those that were not touched stay", async () => {

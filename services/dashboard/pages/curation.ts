@@ -7,7 +7,7 @@ import { type Content, type Html, html, pathWith } from '../../../shared/web/htm
 import { notice } from '../../../shared/web/page.ts';
 import type { WebApp } from '../../../shared/web/web-app.ts';
 import type { Dashboard, TrialSearch } from '../dashboard.ts';
-import { curationTable, entriesFor, latestFirst, removeButton, TUNING_PATH, tuningPath } from './curation-table.ts';
+import { CURATION_PATH, curationPath, curationTable, entriesFor, latestFirst, removeButton } from './curation-table.ts';
 import type { Frame } from './frame.ts';
 import { card, emptyState, listingOf, listPager, lookUpForm, pagedQuery, postButton, tabs, tickBox } from './parts.ts';
 
@@ -27,14 +27,14 @@ interface Trial {
   problem?: string;
 }
 
-export function searchTabs(chosen: 'report' | 'tuning'): Html {
+export function searchTabs(chosen: 'report' | 'curation'): Html {
   return tabs('Searches', [
     ['/admin/searches', 'Report', chosen === 'report'],
-    [TUNING_PATH, TITLE, chosen === 'tuning'],
+    [CURATION_PATH, TITLE, chosen === 'curation'],
   ]);
 }
 
-export function tuningPage(app: WebApp, { operator }: Dashboard, frame: Frame): void {
+export function curationPage(app: WebApp, { operator }: Dashboard, frame: Frame): void {
   const readCuration = async () => {
     const [synonyms, pins] = await Promise.all([operator.synonyms(), operator.pins()]);
     return { synonyms, pins };
@@ -42,7 +42,7 @@ export function tuningPage(app: WebApp, { operator }: Dashboard, frame: Frame): 
   const send = (reply: FastifyReply, q: string | undefined, content: Content) =>
     frame.send(reply, {
       title: TITLE,
-      tools: searchTabs('tuning'),
+      tools: searchTabs('curation'),
       content: [lookUpForm('A query', 'q', q, 'What a visitor typed', 'Try it'), content],
     });
 
@@ -74,23 +74,23 @@ export function tuningPage(app: WebApp, { operator }: Dashboard, frame: Frame): 
       if (!(error instanceof UsageError)) throw error;
       return sendTrial(reply.code(400), { ...trial, problem: error.message });
     }
-    return frame.redirectWithFlash(reply, tuningPath(trial.q), done);
+    return frame.redirectWithFlash(reply, curationPath(trial.q), done);
   }
 
   const querystring = pagedQuery.extend({ q: text.optional(), find: text.optional() });
-  app.get(TUNING_PATH, { schema: { querystring } }, async ({ query: { q, find, page } }, reply) => {
+  app.get(CURATION_PATH, { schema: { querystring } }, async ({ query: { q, find, page } }, reply) => {
     if (q?.trim()) return sendTrial(reply, { q, find });
     const curation = await readCuration();
     const [entries, { offset, limit }] = [latestFirst(curation), listingOf(page)];
     const ifEmpty = 'Try a query above. You can then add a synonym for it, or pin a page to the top of its hits.';
     const list = await curationTable(operator, entries.slice(offset, offset + limit), undefined, ifEmpty);
     const title = `${counted(curation.synonyms.length, 'synonym')} and ${counted(curation.pins.length, 'pin')}`;
-    return send(reply, q, card(title, [list, listPager(TUNING_PATH, page, entries.length)]));
+    return send(reply, q, card(title, [list, listPager(CURATION_PATH, page, entries.length)]));
   });
 
   const ofQuery = z.object({ q: text });
   app.post(
-    `${TUNING_PATH}/synonyms`,
+    `${CURATION_PATH}/synonyms`,
     { schema: { querystring: ofQuery, body: synonymForm } },
     ({ query, body }, reply) => {
       const synonyms = body.synonyms.split(/[,;，、،]/).filter((one) => one.trim());
@@ -100,7 +100,7 @@ export function tuningPage(app: WebApp, { operator }: Dashboard, frame: Frame): 
   );
 
   const ofPin = ofQuery.extend({ document: z.string() });
-  app.post(`${TUNING_PATH}/pins`, { schema: { querystring: ofPin } }, ({ query: { q, document } }, reply) =>
+  app.post(`${CURATION_PATH}/pins`, { schema: { querystring: ofPin } }, ({ query: { q, document } }, reply) =>
     change(reply, { q }, () => operator.addPin({ query: q, document }), 'Pinned the page. It comes first from now on.'),
   );
 
@@ -108,9 +108,9 @@ export function tuningPage(app: WebApp, { operator }: Dashboard, frame: Frame): 
     params: z.object({ list: z.enum(['synonyms', 'pins']), id: z.string() }),
     querystring: ofQuery.partial(),
   };
-  app.post(`${TUNING_PATH}/:list/:id/remove`, { schema }, async ({ params: { list, id }, query }, reply) => {
+  app.post(`${CURATION_PATH}/:list/:id/remove`, { schema }, async ({ params: { list, id }, query }, reply) => {
     await (list === 'pins' ? operator.removePin(id) : operator.removeSynonym(id));
-    return frame.redirectWithFlash(reply, tuningPath(query.q), `Removed the ${list === 'pins' ? 'pin' : 'synonym'}.`);
+    return frame.redirectWithFlash(reply, curationPath(query.q), `Removed the ${list === 'pins' ? 'pin' : 'synonym'}.`);
   });
 }
 
@@ -143,10 +143,10 @@ function hitList(hits: TrialSearch['hits'], q: string, pins: Pin[]): Html {
     const pin = pins.find(({ document }) => document === id);
     const button = pin
       ? removeButton(pin, q, 'Unpin')
-      : html`<div class="actions">${postButton(pathWith(`${TUNING_PATH}/pins`, { q, document: id }), 'Pin')}</div>`;
+      : html`<div class="actions">${postButton(pathWith(`${CURATION_PATH}/pins`, { q, document: id }), 'Pin')}</div>`;
     return html`<li><div>
       <p><a href="${pathWith('/admin/inspect', { url: id })}">${title || id}</a> ${pin && html`<span class="badge good">Pinned</span>`}</p>
-      <p class="muted small">${readableUrl(id)}</p><p class="small">${snippet}</p></div>${button}</li>`;
+      <p class="muted small">${readableUrl(id)}</p><p class="small two-lines">${snippet}</p></div>${button}</li>`;
   });
   return html`<ol class="hits">${items}</ol>`;
 }
@@ -154,7 +154,7 @@ function hitList(hits: TrialSearch['hits'], q: string, pins: Pin[]): Html {
 function synonymCard({ q, synonym = { word: q, synonyms: '', bothWays: 'on' } }: Trial): Html {
   return card(
     'Add a synonym',
-    html`<form method="post" action="${pathWith(`${TUNING_PATH}/synonyms`, { q })}" class="stack">
+    html`<form method="post" action="${pathWith(`${CURATION_PATH}/synonyms`, { q })}" class="stack">
       <div class="fields">
         <label>A search for <input name="word" value="${synonym.word}" required autocapitalize="off"></label>
         <label>Also finds <input name="synonyms" value="${synonym.synonyms}" placeholder="a word, another phrase" required autocapitalize="off"></label>
@@ -166,7 +166,7 @@ function synonymCard({ q, synonym = { word: q, synonyms: '', bothWays: 'on' } }:
 }
 
 function pinCard({ q, find }: Trial, candidates: Content): Html {
-  const form = html`<form action="${TUNING_PATH}#pin" id="pin" class="look-up"><input type="hidden" name="q" value="${q}">
+  const form = html`<form action="${CURATION_PATH}#pin" id="pin" class="look-up"><input type="hidden" name="q" value="${q}">
     <label>The page's words or URL <input name="find" value="${find}" required autocapitalize="off"></label>
     <button>Find</button></form>`;
   return card('Pin another page', [form, candidates]);

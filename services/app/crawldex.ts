@@ -321,6 +321,16 @@ export class Crawldex {
   }
 
   /** @internal */
+  highlights(
+    query: string,
+    texts: readonly string[],
+    lang: string,
+    options: search.SearchOptions,
+  ): Promise<search.Highlight[][]> {
+    return this.#index.use(({ searcher }) => searcher.highlights(query, texts, lang, options));
+  }
+
+  /** @internal */
   analyzer(): Promise<Analyzer> {
     return this.#index.use(async ({ analyzer }) => analyzer);
   }

@@ -8,9 +8,10 @@ import { IndexView } from './index-view.ts';
 import { checkCount, checkText, readOptions } from './options.ts';
 import { Pins } from './pins/pins.ts';
 import { Synonyms } from './query/synonyms.ts';
+import { markTexts } from './snippets/mark-texts.ts';
 import { MAX_SUGGESTIONS, suggest } from './suggest.ts';
 import { TimeBudget } from './time-budget.ts';
-import type { SearchOptions, SearchResult, TermInfo, VocabularyOptions, VocabularyRow } from './types.ts';
+import type { Highlight, SearchOptions, SearchResult, TermInfo, VocabularyOptions, VocabularyRow } from './types.ts';
 import { describeTerm, listVocabulary } from './vocabulary.ts';
 
 export interface SearcherOptions {
@@ -58,6 +59,18 @@ export class Searcher {
     checkText(text);
     checkCount('limit', limit, MAX_SUGGESTIONS);
     return this.#read((context) => suggest(context, text, limit), timeoutMs);
+  }
+
+  /** @internal For each text, where the query's words are in it. */
+  async highlights(
+    query: string,
+    texts: readonly string[],
+    lang: string,
+    options: SearchOptions,
+  ): Promise<Highlight[][]> {
+    checkText(query);
+    const settings = readOptions(options);
+    return this.#read((context) => markTexts(context, query, settings, { texts, lang }), settings.timeoutMs);
   }
 
   /** A word's statistics and its documents: all of them, or the first `limit`. */

@@ -23,9 +23,7 @@ import type { ServedIndex } from './served-index.ts';
 
 const DEFAULT_PORT = 7700;
 const PUBLIC_QUERIES_PER_MINUTE = 600;
-const ASSET_FOLDERS = ['server', 'search', 'dashboard'].map((service) =>
-  join(import.meta.dirname, '..', service, 'assets'),
-);
+const ASSET_FOLDERS = ['server', 'dashboard'].map((service) => join(import.meta.dirname, '..', service, 'assets'));
 
 export interface ServerOptions {
   /** Default: `server.host` of the settings, or 127.0.0.1. */
@@ -75,6 +73,8 @@ export async function startServerWith(
     related: (id, limit) => relatedPages(redis, namespace, id, limit),
     onSearch: queries.observe,
     auth: access.search,
+    isOperator: (request) => access.admin.hasSession(request),
+    brand: settings,
     queryLog,
     secret: access.secret,
     cors: settings.cors ?? [],

@@ -5,6 +5,9 @@ import { siteRuleSchema } from './site-rules.ts';
 
 const headerText = z.string().regex(/^[\t -~]*$/, 'it may hold only printable ASCII');
 
+// YAML reads an unquoted # as the start of a comment.
+const COLOR_ADVICE = 'write it in hex digits and in quotes, such as "#336791"';
+
 const hostSchema = z.strictObject({
   headers: z.record(z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/), headerText).optional(),
   username: z.string().optional(),
@@ -18,8 +21,16 @@ const serverSchema = z.strictObject({
   allowedHosts: z.array(z.string()).optional().describe('Host names to answer on loopback, for a reverse proxy'),
   trustProxy: z.boolean().optional().describe("Take the client's address from X-Forwarded-For"),
   rateLimit: z.int().min(0).optional().describe('Queries a minute for each client; 0 for no limit'),
-  queryLog: z.boolean().optional().describe("Record the search page's queries and clicks. Default: true"),
+  queryLog: z.boolean().optional().describe("Record visitors' queries and clicks. Default: true"),
   queryLogDays: z.number().positive().optional().describe('How long those are kept. Default: 30'),
+  name: z.string().min(1).max(100).optional().describe('The name on the search page. Default: crawldex'),
+  logo: z.string().min(1).optional().describe('The logo on the search page: an image file or an http(s) URL'),
+  color: z
+    .string(COLOR_ADVICE)
+    .regex(/^#(?:[\da-fA-F]{3}){1,2}$/, COLOR_ADVICE)
+    .optional()
+    .describe('The color of links and buttons on the search page and in the search dialog, such as "#336791"'),
+  placeholder: z.string().min(1).max(200).optional().describe('The text in the empty search box'),
 });
 
 export const configSchema = z.strictObject({

@@ -40,10 +40,11 @@ export async function checkConfig(
       throw where ? new UsageError(`${messageOf(error)} (${setting}${where} of ${what})`) : error;
     }
   }
-  const { analysis, synonyms, classifier, hosts } = config;
+  const { analysis, synonyms, classifier, hosts, server } = config;
   if (analysis) config.analysis = await at('analysis', inlineAnalysisFiles(analysis, read));
   if (synonyms) config.synonyms = await at('synonyms', read(synonyms));
   if (classifier) config.classifier = await at('classifier', read(classifier));
+  if (server?.logo && !/^https?:\/\//i.test(server.logo)) server.logo = resolve(folder, server.logo);
   if (hosts) {
     const entries = Object.entries(hosts).map(([name, host]) => {
       const refuse = (reason: string) => new UsageError(`${what}: hosts: ${reason}${locate?.(['hosts', name]) ?? ''}`);

@@ -44,7 +44,7 @@ export interface QueryLogOptions {
 /** The number is a query's total, or the rank of a click, which has a URL. */
 type Stored = [format: number, visitor: string, query: string, number: number, url?: string];
 
-/** The queries and clicks of the search page, in one Redis stream. Recording never waits and never throws. */
+/** The queries and clicks of visitors, in one Redis stream. Recording never waits and never throws. */
 export class QueryLog {
   /** Events lost because Redis failed or fell behind, or because they made no sense. */
   dropped = 0;

@@ -21,26 +21,39 @@ export const PAGE_HEADERS = {
 
 export const LOGO = html`<img src="/assets/icon.svg" alt="" width="26" height="26">`;
 
-export function sendHtml(reply: FastifyReply, content: Html): FastifyReply {
-  return reply.headers(PAGE_HEADERS).type('text/html; charset=utf-8').send(content.source);
+interface Page {
+  title: string;
+  head?: Content;
+  body: Content;
+  /** Default: en. */
+  lang?: string;
+  /** A path or a URL. The page may load images from that URL's origin. */
+  icon?: string;
 }
 
-export function sendPage(reply: FastifyReply, page: { title: string; head?: Content; body: Content }): FastifyReply {
+export function sendHtml(reply: FastifyReply, content: Html, imageOrigin?: string): FastifyReply {
+  reply.headers(PAGE_HEADERS);
+  if (imageOrigin) reply.header('content-security-policy', POLICY.replace('img-src', `img-src ${imageOrigin}`));
+  return reply.type('text/html; charset=utf-8').send(content.source);
+}
+
+export function sendPage(reply: FastifyReply, { lang = 'en', icon = '/assets/icon.svg', ...page }: Page): FastifyReply {
   return sendHtml(
     reply,
     html`<!doctype html>
-<html lang="en">
+<html lang="${lang}">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="robots" content="noindex">
 <title>${page.title}</title>
-<link rel="icon" href="/assets/icon.svg">
+<link rel="icon" href="${icon}">
 <link rel="stylesheet" href="/assets/base.css">
 ${page.head}
 </head>
 <body>${page.body}</body>
 </html>`,
+    URL.parse(icon)?.origin,
   );
 }
 

@@ -40,7 +40,7 @@ export class TokenAuth {
   readonly hook: onRequestHookHandler = (request, _reply, done) => {
     const bearer = bearerOf(request);
     if (bearer !== undefined) this.#check(request, bearer);
-    else if (!this.#hasSession(request)) {
+    else if (!this.hasSession(request)) {
       throw unauthorized(`This needs the ${this.role} token: send the header "Authorization: Bearer TOKEN"`);
     } else if (request.method !== 'GET' && request.method !== 'HEAD') refuseOtherSites(request);
     done();
@@ -65,17 +65,17 @@ export class TokenAuth {
     setCookie(reply, this.#cookie, '', { maxAge: 0 });
   }
 
+  hasSession(request: FastifyRequest): boolean {
+    const endOfSession = (auth: TokenAuth) => Number(unsign(readCookie(request, auth.#cookie), auth.#sessionKey));
+    return this.#accepted.some((auth) => endOfSession(auth) > Date.now());
+  }
+
   #check(request: FastifyRequest, token: string): void {
     this.#throttle.refuseIfTooMany(request.ip);
     const digest = digestOf(token.trim());
     if (this.#accepted.some((auth) => timingSafeEqual(digest, auth.#digest))) return;
     this.#throttle.add(request.ip);
     throw unauthorized(`That is not the ${this.role} token`);
-  }
-
-  #hasSession(request: FastifyRequest): boolean {
-    const endOfSession = (auth: TokenAuth) => Number(unsign(readCookie(request, auth.#cookie), auth.#sessionKey));
-    return this.#accepted.some((auth) => endOfSession(auth) > Date.now());
   }
 }
 

@@ -1,18 +1,23 @@
-// Adds hits as you type, keys and click reports to a page that works without them.
-const PAUSE_MS = 70;
+// Adds hits as you type, keys and reports for the search log to a page that works without them.
+import { Reporter } from './reporter.js';
+import { isComposing, onTyping } from './typing.js';
 
 const box = document.querySelector('input[name=q]');
 const announcer = document.getElementById('announcer');
-let timer;
+const name = document.querySelector('.brand').textContent;
+const reporter = new Reporter();
+const cancelTyping = onTyping(box, preview);
 let pending;
 let hasOwnHistoryEntry = false;
-let hasReportedClick = false;
+let shownQuery = location.search;
 
 async function preview() {
   pending?.abort();
   pending = new AbortController();
   const { signal } = pending;
-  const query = box.value ? `?${new URLSearchParams({ q: box.value })}` : '';
+  const text = box.value;
+  const fields = [...new FormData(box.form)].filter(([, value]) => value);
+  const query = fields.length > 0 ? `?${new URLSearchParams(fields)}` : '';
   try {
     const response = await fetch(`/preview${query}`, { signal });
     const fresh = new DOMParser().parseFromString(await response.text(), 'text/html');
@@ -24,20 +29,17 @@ async function preview() {
   // All the keystrokes of one query are one step back.
   history[hasOwnHistoryEntry ? 'replaceState' : 'pushState'](null, '', `/${query}`);
   hasOwnHistoryEntry = true;
-  hasReportedClick = false;
-  document.title = `${box.value.trim() || 'Search'} · crawldex`;
+  shownQuery = location.search;
+  const { total, report } = document.querySelector('main .column').dataset;
+  reporter.shown(text, Number(total), report);
+  document.title = `${text.trim() || box.getAttribute('aria-label')} · ${name}`;
   announcer.textContent = document.querySelector('main h1').textContent;
 }
 
 function showTrouble() {
   const notice = Object.assign(document.createElement('p'), { className: 'column notice bad', role: 'alert' });
-  notice.textContent = 'The server does not answer. Try again in a moment.';
+  notice.textContent = box.form.dataset.trouble;
   document.querySelector('main').replaceChildren(notice);
-}
-
-function previewSoon(event) {
-  clearTimeout(timer);
-  if (!event?.isComposing) timer = setTimeout(preview, PAUSE_MS);
 }
 
 function moveFocus(step) {
@@ -52,7 +54,8 @@ function complete() {
   const first = document.querySelector('#completions a');
   if (!first || document.activeElement !== box || box.selectionStart < box.value.length) return false;
   box.value = first.textContent;
-  previewSoon();
+  reporter.forget();
+  preview();
   return true;
 }
 
@@ -74,24 +77,26 @@ const KEYS = new Map([
 
 /** Not all browsers follow a link's `ping`, so where scripts run, a beacon takes its place. */
 function reportClick(event) {
+  if (event.target.closest('#completions a')) reporter.forget();
   const link = event.target.closest('a[ping], a[data-ping]');
   if (!link || event.button > 1) return;
   link.dataset.ping ??= link.getAttribute('ping');
   link.removeAttribute('ping');
-  navigator.sendBeacon(`${link.dataset.ping}&again=${hasReportedClick}`);
-  hasReportedClick = true;
+  reporter.clicked(link.dataset.ping);
 }
 
-box.addEventListener('input', previewSoon);
-box.addEventListener('compositionend', previewSoon);
-box.form.addEventListener('submit', () => {
-  clearTimeout(timer);
+box.form.addEventListener('submit', (event) => {
+  // Its answer is on screen, and asking for it again would count it twice.
+  if (reporter.hasCounted(box.value)) return event.preventDefault();
+  cancelTyping();
   pending?.abort();
+  reporter.forget();
 });
 document.addEventListener('keydown', (event) => {
-  if (event.isComposing || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (isComposing(event) || event.ctrlKey || event.metaKey || event.altKey) return;
   if (KEYS.get(event.key)?.()) event.preventDefault();
 });
 document.addEventListener('click', reportClick);
 document.addEventListener('auxclick', reportClick);
-window.addEventListener('popstate', () => location.reload());
+// A link to a place in the page, such as the first match, is a step in the history too.
+window.addEventListener('popstate', () => location.search !== shownQuery && location.reload());

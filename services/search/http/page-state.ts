@@ -3,12 +3,12 @@ import { pathWith } from '../../../shared/web/html.ts';
 import { REQUEST_TIMEOUT_MS } from '../limits.ts';
 import { type SearchOptions, SORT_ORDERS } from '../types.ts';
 import { MAX_OFFSET, queryText } from './api-schemas.ts';
+import type { Words } from './words/words.ts';
 
-const HITS_PER_PAGE = 10;
+export const HITS_PER_PAGE = 10;
 export const LAST_PAGE = MAX_OFFSET / HITS_PER_PAGE;
-export const FACET_TITLES = { site: 'Site', lang: 'Language', type: 'Type', category: 'Category' };
-export type Facet = keyof typeof FACET_TITLES;
-export const FACETS = Object.keys(FACET_TITLES) as Facet[];
+export const FACETS = ['site', 'lang', 'type', 'category'] as const;
+export type Facet = (typeof FACETS)[number];
 
 /** All that the search page shows follows from its URL. */
 export const pageState = z.object({
@@ -19,9 +19,21 @@ export const pageState = z.object({
   lang: z.string().optional(),
   type: z.string().optional(),
   category: z.string().optional(),
+  /** The language of the page's own words, in place of the browser's. `lang` is a facet. */
+  hl: z.string().max(35).optional(),
 });
 
 export type PageState = z.infer<typeof pageState>;
+
+/** What a page is drawn for. */
+export interface Visit {
+  state: PageState;
+  words: Words;
+}
+
+export function documentPath(path: '/cached' | '/related', id: string, { q, hl }: PageState): string {
+  return pathWith(path, { id, q: q || undefined, hl });
+}
 
 /** Any change but one of the page leads to the first page. */
 export function pathOf(state: PageState, change: Partial<PageState>): string {

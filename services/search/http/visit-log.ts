@@ -11,15 +11,20 @@ const COOKIE = 'crawldex_visitor';
 const VISITOR_ID = /^[\w-]{16}$/;
 const MAX_URL_CHARS = 2048;
 
-/** The total is there if the query was not recorded when its hits were shown. */
-type Click = [query: string, rank: number, url: string, total: number | null];
+/** The total is there if the query was not recorded when its hits were shown. Rank 0 reports the query alone. */
+type Report = [query: string, rank: number, url: string, total: number | null];
 
-/** Gives the path that the browser posts to when a hit is opened. */
-export type ClickPath = (rank: number, url: string) => string;
+/** The paths that a browser posts to. */
+export interface ReportPaths {
+  /** When the visitor is done with a query that is not yet recorded. */
+  search: string | undefined;
+  /** When a hit is opened. */
+  click(rank: number, url: string): string;
+}
 
 /**
- * Records what visitors of the search page do. A hit's link leads straight to its page and the click is reported
- * beside it, so there is no redirect. Reports are signed: only a hit that was shown can be counted.
+ * Records what visitors of the search page and the dialog do. A hit's link leads straight to its page and the click is
+ * reported beside it, so there is no redirect. Reports are signed: only what was shown can be counted.
  */
 export class VisitLog {
   readonly #log: QueryLog;
@@ -30,27 +35,38 @@ export class VisitLog {
     this.#secret = `${secret}:click`;
   }
 
-  /** Hits shown while the visitor types are a `preview`, whose query counts only if one of them is opened. */
-  shown(reply: FastifyReply, query: string, total: number, how: 'asked' | 'preview' | 'paged'): ClickPath {
+  /** For the search page. A query that is `typed` counts only when the browser reports it. */
+  shown(reply: FastifyReply, query: string, total: number, how: 'asked' | 'typed' | 'paged'): ReportPaths {
     const visitor = visitorOf(reply);
     if (how === 'asked') this.#log.recordQuery({ visitor, query, total });
-    return (rank, url) => {
-      const click: Click = [query, rank, url.slice(0, MAX_URL_CHARS), how === 'preview' ? total : null];
-      return pathWith('/click', { hit: sign(Buffer.from(JSON.stringify(click)).toString('base64url'), this.#secret) });
-    };
+    return this.reportPaths(query, how === 'typed' ? total : null);
   }
 
-  clickRoute(app: WebApp): void {
-    const querystring = z.object({ hit: z.string(), again: z.boolean().optional() });
-    scope(app, (clicks) => {
-      clicks.addContentTypeParser('text/ping', { parseAs: 'string' }, (_request, _body, done) => done(null));
-      clicks.post('/click', { schema: { querystring } }, (request, reply) => {
+  /** With a `total`, the first report also records the query. */
+  reportPaths(query: string, total: number | null): ReportPaths {
+    const click = (rank: number, url: string) => {
+      const report: Report = [query, rank, url.slice(0, MAX_URL_CHARS), total];
+      return pathWith('/click', { hit: sign(Buffer.from(JSON.stringify(report)).toString('base64url'), this.#secret) });
+    };
+    return { search: total === null ? undefined : click(0, ''), click };
+  }
+
+  /** The dialog names its `visitor`, since browsers keep cookies from requests to another site. */
+  reportRoute(app: WebApp): void {
+    const querystring = z.object({
+      hit: z.string(),
+      again: z.boolean().optional(),
+      visitor: z.string().regex(VISITOR_ID).optional(),
+    });
+    scope(app, (reports) => {
+      reports.addContentTypeParser('text/ping', { parseAs: 'string' }, (_request, _body, done) => done(null));
+      reports.post('/click', { schema: { querystring } }, (request, reply) => {
         const signed = unsign(request.query.hit, this.#secret);
         if (!signed) throw new UsageError('This server showed no such hit');
-        const [query, rank, url, total]: Click = JSON.parse(Buffer.from(signed, 'base64url').toString());
-        const visitor = visitorOf(reply);
+        const [query, rank, url, total]: Report = JSON.parse(Buffer.from(signed, 'base64url').toString());
+        const visitor = request.query.visitor ?? visitorOf(reply);
         if (total !== null && !request.query.again) this.#log.recordQuery({ visitor, query, total });
-        this.#log.recordClick({ visitor, query, rank, url });
+        if (rank > 0) this.#log.recordClick({ visitor, query, rank, url });
         return reply.code(204).send();
       });
     });

@@ -25,10 +25,7 @@ describe.skipIf(!chromium)('in Chromium', () => {
 
   beforeAll(async () => {
     site = await servers.site(pages);
-    [browser, server] = await Promise.all([
-      launchBrowser(chromium),
-      servers.serve([], { settings: { server: { cors: [site] } } }),
-    ]);
+    [browser, server] = await Promise.all([launchBrowser(chromium), servers.serve()]);
     page = await openPage();
   });
   afterAll(async () => {
@@ -114,17 +111,6 @@ describe.skipIf(!chromium)('in Chromium', () => {
     await page.getByRole('link', { name: 'Record' }).click();
     await page.waitForURL('/?q=mischievous&type=record');
     expect(await page.locator('.hits > li').count()).toBe(1);
-  });
-
-  test("one script tag puts the search on the user's own site", async () => {
-    pages['/own'] =
-      `<!doctype html><title>Own</title><script src="${server.url}/assets/embed.js" defer></script><p>Hello`;
-    await page.goto(`${site}/own`);
-    await page.getByRole('searchbox').fill('mischiev');
-    await page.getByRole('link').filter({ hasText: 'A mischievous page' }).waitFor();
-    expect(await page.locator('img, [href^="javascript"]').count()).toBe(0);
-    await page.keyboard.press('Enter');
-    await page.waitForURL('/?q=mischiev');
   });
 
   test('every screen is accessible and fits, light on a desktop and dark on a phone', {

@@ -1,17 +1,11 @@
 // Shows how time and memory grow: each job runs at a tenth of its size, and then at its size.
 // Usage: node bench/growth.mjs crawl|import|frontier [--size N]
 //   crawl: the jdk site on N loopback hosts (10). import: N documents (1,000,000). frontier: N URLs (10,000,000).
-import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { random } from './generated-input.mjs';
-import { Crawldex, FULL_SPEED, measure, median, newFolder, percentile, printRow, serveSite } from './harness.mjs';
+import { Crawldex, FULL_SPEED, measure, newFolder, printRow, serveSite } from './harness.mjs';
 import { load } from './relevance-sets.mjs';
-
-const VOCABULARY = 1_000_000;
-const SYLLABLES = 'ba be co da di en fo ga hi in ju ka lo ma ne or pa qui ra se ti un ve wo xa yo zu ar el st'.split(
-  ' ',
-);
+import { wordOf, writeDocuments } from './zipf-text.mjs';
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { size: { type: 'string' } } });
 const JOBS = { crawl: [crawl, 10], import: [importDocuments, 1_000_000], frontier: [frontier, 10_000_000] };
@@ -21,7 +15,6 @@ if (!JOBS[positionals[0]]) {
 }
 const [job, fullSize] = JOBS[positionals[0]];
 const size = Number(values.size ?? fullSize);
-const words = Array.from({ length: positionals[0] === 'import' ? VOCABULARY : 0 }, (_, rank) => wordOf(rank));
 for (const share of [0.1, 1]) await job(Math.ceil(share * size));
 
 function report(count, { seconds, workersMb, redisMb }, ...more) {
@@ -36,59 +29,13 @@ async function crawl(hosts) {
   report(run.result.pages, run);
 }
 
-/** Frequent words are short, as in a language. */
-function wordOf(rank) {
-  const syllable = SYLLABLES[rank % SYLLABLES.length];
-  return rank < SYLLABLES.length ? syllable : syllable + wordOf(Math.floor(rank / SYLLABLES.length) - 1);
-}
-
-/** By Zipf's law, with a steeper tail beyond the 10,000 common words, as large corpora have. */
-function drawWord() {
-  const rank = random() < 0.93 ? 10_000 ** random() : 10_000 / (1 - 0.99 * random());
-  return words[Math.floor(rank) - 1];
-}
-
-function phrase(length) {
-  return Array.from({ length }, drawWord).join(' ');
-}
-
 async function importDocuments(count) {
   const data = newFolder();
   const path = join(data, 'documents.jsonl');
-  const file = openSync(path, 'w');
-  for (let id = 0; id < count; ) {
-    const lines = [];
-    for (; lines.length < 1000 && id < count; id++) {
-      lines.push(
-        `${JSON.stringify({ id: `d${id}`, title: phrase(6), text: phrase(100 + Math.floor(300 * random())) })}\n`,
-      );
-    }
-    writeFileSync(file, lines.join(''));
-  }
-  closeSync(file);
+  writeDocuments(path, count);
   const run = await measure(data, ['import', path, '--lang', 'en']);
-  const crawldex = await Crawldex.open({ data });
-  const { indexBytes, segments } = await crawldex.status();
+  const { indexBytes, segments } = (await measure(data, ['status'])).result;
   report(count, run, `index ${Math.round(indexBytes / 1e6)} MB in ${segments} segments`);
-  for (const match of ['all', 'any']) {
-    const times = [];
-    const queries = new Set();
-    while (queries.size < 2000) queries.add(phrase(1 + (queries.size % 3)));
-    // The first thousand only warm the cache.
-    for (const query of queries) {
-      const began = performance.now();
-      await crawldex.search(query, { match });
-      times.push(performance.now() - began);
-    }
-    const warm = times.slice(1000);
-    printRow(
-      '',
-      `${match} of 1 to 3 words`,
-      `median ${median(warm).toFixed(1)} ms`,
-      `p99 ${percentile(warm, 0.99).toFixed(1)} ms`,
-    );
-  }
-  await crawldex.close();
 }
 
 async function frontier(count) {

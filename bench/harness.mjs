@@ -29,15 +29,32 @@ export function folderOfSite(name) {
 /** Serves a site on 127.0.0.1 to 127.0.0.32 until this process ends, and gives its port. */
 export async function serveSite(name) {
   folderOfSite(name);
+  const port = await freePort();
+  const server = spawn(SERVE_SITE, [name, String(port)], { stdio: 'ignore' });
+  server.unref();
+  process.on('exit', () => server.kill());
+  await untilServed(port);
+  return port;
+}
+
+export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
   await once(probe.close(), 'close');
-  const server = spawn(SERVE_SITE, [name, String(port)], { stdio: 'ignore' });
-  server.unref();
-  process.on('exit', () => server.kill());
-  while (!(await fetch(`http://127.0.0.1:${port}/`, { method: 'HEAD' }).catch(() => false))) await sleep(50);
   return port;
+}
+
+export async function untilServed(port) {
+  while (!(await fetch(`http://127.0.0.1:${port}/`, { method: 'HEAD' }).catch(() => false))) await sleep(50);
+}
+
+/** Queries a second, as the median of the last five of ten slices. Lucene is timed in the same way. */
+export async function rateInSlices(queries, secondsToAsk) {
+  const size = Math.floor(queries.length / 10);
+  const rates = [];
+  for (let at = 0; rates.length < 10; at += size) rates.push(size / (await secondsToAsk(queries.slice(at, at + size))));
+  return median(rates.slice(5));
 }
 
 /** Runs a command on a data folder. Memory is resident memory, sampled five times a second. */

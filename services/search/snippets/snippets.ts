@@ -45,8 +45,10 @@ export async function addSnippets(
   const content = contentTargets(query.plan);
   const isContent = targets.map((target) => content.includes(target));
   const weights = scoredTargets.map(({ idf }, at) => (isContent[at] ? idf : idf * FUNCTION_WORD_WEIGHT));
-  const excerpter = new Excerpter(analyzer, matchers, weights);
-  const contentMatchers = matchers.filter((_, at) => isContent[at]);
+  // Function words help to choose a passage, but marks on them are only noise.
+  const ofContent = (_: unknown, at: number) => isContent[at];
+  const contentMatchers = matchers.filter(ofContent);
+  const excerpter = new Excerpter(analyzer, contentMatchers, weights.filter(ofContent));
   const [pages, layouts] = await Promise.all([
     all(ranked.map(({ doc }) => boilerplateOf(sites, doc, contentMatchers, analyzer))),
     all(stored.map((one) => one.layout())),

@@ -36,6 +36,15 @@ test.each([
   expect((await hitOf({ lang, text }, query)).marked).toEqual(marked);
 });
 
+test('function words are marked only inside a phrase, or where the query has no other words', async () => {
+  const page = { lang: 'en', title: 'The height of the tide', text: 'The table gives the height of the tide.' };
+  const hit = await hitOf(page, 'height of the tide');
+  expect(hit.marked).toEqual(['height', 'tide']);
+  expect(hit.titleHighlights.map((range) => hit.title.slice(...range))).toEqual(['height', 'tide']);
+  expect((await hitOf(page, '"of the tide"')).marked).toEqual(['of', 'the', 'tide']);
+  expect((await hitOf(page, 'of')).marked).toEqual(['of']);
+});
+
 test('takes the passage with most of the words, from the start of its sentence to the end of a word', async () => {
   const text = `A tide, a tide, a tide. ${filler(900)}We sell a table for each tide. ${filler(50)}`;
   const { snippet, marked } = await hitOf(text, 'tide table');

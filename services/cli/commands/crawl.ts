@@ -15,7 +15,7 @@ export function defineCrawl(program: Command): void {
     .command('crawl')
     .summary('crawl sites until their pages are searchable')
     .description(
-      'Crawls sites, and ends when their pages are searchable. Again: goes on, or refreshes a finished crawl.',
+      'Crawls sites, and ends when their pages are searchable. Run it again to continue, or to pick up changes.',
     )
     .argument('[url...]');
   withUserAgent(withCrawlFlags(command)).action(async (urls: string[], flags: CrawlFlags) => {

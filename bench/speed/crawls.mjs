@@ -11,7 +11,11 @@ export async function* crawlRows(site, runs, peers) {
     const seconds = median(results.map((result) => result.seconds));
     return results.find((result) => result.seconds === seconds);
   };
-  const timed = (name, { seconds, totalMb }) => ({ name: `${site}: ${name}`, ours: inSeconds(seconds), peakMb: totalMb });
+  const timed = (name, { seconds, totalMb }) => ({
+    name: `${site}: ${name}`,
+    ours: inSeconds(seconds),
+    peakMb: totalMb,
+  });
 
   const theirs = [];
   for (const peer of peers) theirs.push(await medianOf(() => runPeer(peer, url)));

@@ -42,6 +42,13 @@ async function secondsToAsk(port, queries) {
       if answered == #queries then print("= " .. now() - began) os.exit(0) end
     end`,
   );
-  const { stdout } = await promisify(execFile)('wrk', ['-t1', '-c8', '-d600s', '-s', script, `http://127.0.0.1:${port}`]);
+  const { stdout } = await promisify(execFile)('wrk', [
+    '-t1',
+    '-c8',
+    '-d600s',
+    '-s',
+    script,
+    `http://127.0.0.1:${port}`,
+  ]);
   return Number(/^= (.*)/m.exec(stdout)[1]);
 }

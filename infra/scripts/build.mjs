@@ -1,7 +1,8 @@
-// Compiles the source into dist/ and copies the browser assets and the PDF character maps beside it.
+// Compiles the source into dist/, copies the browser assets and the PDF character maps beside it, and bundles the command.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { bundleCommand } from './bundle.mjs';
 import { BUILD_STAMP, MAIN, ROOT, sourceHash } from './checkout.mjs';
 
 process.chdir(ROOT);
@@ -15,6 +16,7 @@ for (const service of readdirSync('services')) {
 const cMaps = new URL('cmaps', import.meta.resolve('pdfjs-dist/package.json'));
 cpSync(cMaps, 'dist/services/cleaner/read/cmaps', { recursive: true });
 if (status !== 0) process.exit(status ?? 1);
+await bundleCommand();
 chmodSync(MAIN, 0o755);
 mkdirSync(dirname(BUILD_STAMP), { recursive: true });
 writeFileSync(BUILD_STAMP, hash);

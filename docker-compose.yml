@@ -1,4 +1,4 @@
-# Redis, an S3 server, the four stages and the web server. See docs/deployment.md for the three secrets that it needs.
+# Redis, an S3 server, the five stages and the web server. See docs/deployment.md for the three secrets that it needs.
 
 x-service: &service
   restart: unless-stopped
@@ -60,6 +60,15 @@ services:
     <<: *worker
     command: crawldex worker indexer --metrics-port 9464 --host 0.0.0.0
 
+  # Idle until the index has a model. The volume keeps that and ONNX Runtime, which the web server needs too.
+  embedder:
+    <<: *worker
+    command: crawldex worker embedder --metrics-port 9464 --host 0.0.0.0
+    environment:
+      <<: *stores
+      CRAWLDEX_EMBEDDING_KEY:
+    volumes: ["models:/home/node"]
+
   web:
     <<: *crawldex
     command: crawldex serve --no-workers --port 7700 --host 0.0.0.0
@@ -67,6 +76,8 @@ services:
       <<: *stores
       CRAWLDEX_ADMIN_TOKEN: ${CRAWLDEX_ADMIN_TOKEN:?set it in .env}
       CRAWLDEX_SEARCH_TOKEN:
+      CRAWLDEX_EMBEDDING_KEY:
+    volumes: ["models:/home/node"]
     ports: ["${WEB_ADDRESS:-127.0.0.1:7700}:7700"]
     healthcheck:
       <<: *health
@@ -120,3 +131,4 @@ services:
 volumes:
   redis:
   objects:
+  models:

@@ -5,6 +5,19 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
+/** As recorded with the test data: Lucene 8.8, BM25 over title and text, with each language's own analyzer. */
+export const LUCENE = {
+  cacm: 0.502,
+  cranfield: 0.368,
+  scifact: 0.683,
+  'xquad-ru': 0.954,
+  'xquad-zh': 0.963,
+  postgres: 0.827,
+  python: 0.808,
+  questions: 0.318,
+};
+const INDEX_PAGES = { postgres: 'bookindex.html', python: 'genindex-all.html' };
+export const SITE_COLLECTIONS = [...Object.keys(INDEX_PAGES), 'questions'];
 const BATCH_DOCUMENTS = 1000;
 const dist = process.env.CRAWLDEX_DIST ?? join(import.meta.dirname, '../dist');
 
@@ -63,6 +76,17 @@ export function siteSet(name, indexPage) {
   return { set, html };
 }
 
+/** A collection by its name: its documents, the name and the folder of their corpus, and its queries and judgments. */
+export async function openCollection(material, name) {
+  const corpus = name === 'questions' ? 'postgres' : name;
+  const { set, html } = INDEX_PAGES[corpus]
+    ? siteSet(corpus, INDEX_PAGES[corpus])
+    : { set: join(material, 'data/relevance', name) };
+  const judged = name === 'questions' ? join(material, 'data/questions/postgres') : set;
+  const paths = { queries: join(judged, 'queries.jsonl'), qrels: join(judged, 'qrels.tsv') };
+  return { documents: await readCorpus(set, html), corpus, set, paths };
+}
+
 /** Runs `work` with a function that puts documents in a new index, in a Redis of its own, and gives a searcher. */
 export async function withIndexes(work) {
   const { useLocalRedis } = await load('infra/local-redis/local-redis.js');
@@ -72,7 +96,7 @@ export async function withIndexes(work) {
   const redis = await connectRedis(local.address);
   let indexes = 0;
   try {
-    await work((documents) => buildIndex(redis, `bench${indexes++}`, documents));
+    await work((documents) => buildIndex(redis, `bench${indexes++}`, documents), redis);
   } finally {
     redis.disconnect();
     await local.release();

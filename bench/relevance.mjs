@@ -2,20 +2,7 @@
 // Usage: node bench/relevance.mjs TEST_MATERIAL [SET...]
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { load, readCorpus, siteSet, withIndexes } from './relevance-sets.mjs';
-
-/** As recorded with the test data: Lucene 8.8, BM25 over title and text, with each language's own analyzer. */
-const LUCENE = {
-  cacm: 0.502,
-  cranfield: 0.368,
-  scifact: 0.683,
-  'xquad-ru': 0.954,
-  'xquad-zh': 0.963,
-  postgres: 0.827,
-  python: 0.808,
-  questions: 0.318,
-};
-const INDEX_PAGES = { postgres: 'bookindex.html', python: 'genindex-all.html' };
+import { LUCENE, load, openCollection, SITE_COLLECTIONS, withIndexes } from './relevance-sets.mjs';
 
 const [material, ...chosen] = process.argv.slice(2);
 if (!material) {
@@ -23,7 +10,7 @@ if (!material) {
   process.exit(2);
 }
 const folder = join(material, 'data/relevance');
-const names = chosen.length > 0 ? chosen : [...readdirSync(folder).sort(), ...Object.keys(INDEX_PAGES), 'questions'];
+const names = chosen.length > 0 ? chosen : [...readdirSync(folder).sort(), ...SITE_COLLECTIONS];
 const { evaluate } = await load('services/search/evaluate/evaluate.js');
 const printRow = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 const fixed = (value) => (value ? value.toFixed(3) : '');
@@ -33,11 +20,8 @@ printRow(...Array(9).fill('---'));
 const ratios = [];
 await withIndexes(async (index) => {
   for (const name of names) {
-    const site = name === 'questions' ? 'postgres' : name;
-    const { set, html } = INDEX_PAGES[site] ? siteSet(site, INDEX_PAGES[site]) : { set: join(folder, name) };
-    const { searcher } = await index(await readCorpus(set, html));
-    const judged = name === 'questions' ? join(material, 'data/questions/postgres') : set;
-    const paths = { queries: join(judged, 'queries.jsonl'), qrels: join(judged, 'qrels.tsv') };
+    const { documents, paths } = await openCollection(material, name);
+    const { searcher } = await index(documents);
     const { queries, ndcgAt10, map, mrrAt10, recallAt100 } = await evaluate(searcher, paths, { match: 'auto' });
     const any = await evaluate(searcher, paths, { match: 'any' });
     const ratio = ndcgAt10 / LUCENE[name];

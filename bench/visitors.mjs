@@ -1,6 +1,6 @@
 // How often the first hit is right for what a site's visitors type, after a crawl with default settings.
 // The site's own markup gives the queries and their answers. SHOW_MISSES=1 lists the misses.
-// Usage: node bench/visitors.mjs [SITE...]      Needs: nginx-light, python3-lxml
+// Usage: node bench/visitors.mjs [--semantic] [SITE...]      Needs: nginx-light, python3-lxml
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { Crawldex, folderOfSite, newFolder, printRow, serveSite } from './harness.mjs';
@@ -10,31 +10,34 @@ const MIN_QUERIES = 20;
 /** Of a manual in many languages, the English part. */
 const PARTS = { apache: 'en', handbook: 'en-US' };
 
+const semantic = process.argv.includes('--semantic');
+const sites = process.argv.slice(2).filter((name) => name !== '--semantic');
+
 printRow('Site', ...KINDS);
 printRow(...Array(1 + KINDS.length).fill('---'));
-for (const name of process.argv.length > 2
-  ? process.argv.slice(2)
-  : ['postgres', 'python', 'jdk', 'apache', 'handbook']) {
+for (const name of sites.length > 0 ? sites : ['postgres', 'python', 'jdk', 'apache', 'handbook']) {
   const folder = join(folderOfSite(name), PARTS[name] ?? '');
   const root = `http://127.0.0.1:${await serveSite(folder)}/`;
   const lines = execFileSync(join(import.meta.dirname, 'tools/visitor-queries'), [folder], { encoding: 'utf8' });
   const queries = lines.trim().split('\n').map(JSON.parse);
-  const crawldex = await Crawldex.open({ data: newFolder() });
+  const crawldex = await Crawldex.open({ data: newFolder(), semantic });
   await crawldex.crawl(`${root}index.html`);
-  const shares = [];
-  for (const kind of KINDS) {
-    const own = queries.filter((query) => query.kind === kind);
-    let right = 0;
-    for (const query of own) right += await isAnswered(crawldex, root, query);
-    shares.push(own.length >= MIN_QUERIES ? (right / own.length).toFixed(2) : '');
+  for (const mode of semantic ? ['words', 'hybrid'] : ['words']) {
+    const shares = [];
+    for (const kind of KINDS) {
+      const own = queries.filter((query) => query.kind === kind);
+      let right = 0;
+      for (const query of own) right += await isAnswered(crawldex, root, query, mode);
+      shares.push(own.length >= MIN_QUERIES ? (right / own.length).toFixed(2) : '');
+    }
+    printRow(semantic ? `${name}, ${mode}` : name, ...shares);
   }
-  printRow(name, ...shares);
   await crawldex.close();
 }
 
 /** By the first hit, or by one of the first three for a half-typed title. */
-async function isAnswered(crawldex, root, { kind, text, path, anchors }) {
-  const { hits } = await crawldex.search(text, { limit: kind === 'typing' ? 3 : 1, typing: kind === 'typing' });
+async function isAnswered(crawldex, root, { kind, text, path, anchors }, mode) {
+  const { hits } = await crawldex.search(text, { mode, limit: kind === 'typing' ? 3 : 1, typing: kind === 'typing' });
   const isRight = hits.some(({ link }) => {
     const [page, anchor] = link.slice(root.length).split('#').map(decodeURIComponent);
     return page.replace(/(^|\/)$/, '$1index.html') === path && (!anchors.length || anchors.includes(anchor));

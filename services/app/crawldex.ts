@@ -1,6 +1,6 @@
 import type { Queue } from 'bullmq';
 import type { Analyzer } from '../../shared/analysis/types.ts';
-import { type Config, loadConfig, type Options } from '../../shared/config/config.ts';
+import { type Config, loadConfig, mergeSemantic, type Options } from '../../shared/config/config.ts';
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
 import type { NewPin, NewSynonym, Pin, Synonym } from '../../shared/curation/curation.ts';
 import { readCuration } from '../../shared/curation/curation-file.ts';
@@ -27,10 +27,10 @@ import type { Verification } from '../maintenance/verify.ts';
 import type * as search from '../search/types.ts';
 import type { LiveIndex, OpenIndex } from './live-index.ts';
 import type { MarkdownPages } from './markdown-pages.ts';
-import { checkHealth, openStores, type Stores } from './stores.ts';
+import { checkHealth, modelHostOf, openStores, type Stores } from './stores.ts';
 import type { Workers } from './workers.ts';
 
-const LATER_STAGES: reports.Stage[] = ['cleaner', 'tokenizer', 'indexer'];
+const LATER_STAGES: reports.Stage[] = ['cleaner', 'tokenizer', 'indexer', 'embedder'];
 const ALL_STAGES: reports.Stage[] = ['fetcher', ...LATER_STAGES];
 /** Readers look for a new generation five times a second, so by then none reads the old one. */
 const SWITCH_GRACE_MS = 1000;
@@ -47,7 +47,10 @@ export interface OpenOptions extends Options {
   log?: Log;
 }
 
-export interface RunOptions extends CrawlOptions, WaitOptions {
+/** As the option of `open`: it turns search by meaning on or off for the index, which remembers it. */
+type SemanticOption = Pick<Options, 'semantic'>;
+
+export interface RunOptions extends CrawlOptions, WaitOptions, SemanticOption {
   /** Fetch and index every page again, changed or not. */
   force?: boolean;
 }
@@ -62,6 +65,7 @@ export class Crawldex {
   #workers: Promise<Workers> | undefined;
   #markdown: Promise<MarkdownPages> | undefined;
   #objectsChecked = false;
+  #hasChosenModel = false;
   #closing: Promise<void> | undefined;
 
   /** An index that an older crawldex made is first rebuilt from its stored pages, which the log is told. */
@@ -118,6 +122,7 @@ export class Crawldex {
   async serve(
     options: { host?: string; port?: number } = {},
   ): Promise<{ url: string; adminToken: string; close(): Promise<void> }> {
+    await this.chooseModel();
     const { url, adminToken, close } = await (await import('../server/start-server.ts')).startServer(this, options);
     return { url, adminToken, close };
   }
@@ -162,7 +167,7 @@ export class Crawldex {
   /** Adds or replaces documents, and ends when they are searchable. One that is malformed is left out and reported. */
   async add(
     documents: Iterable<DocumentInput | FlatDocumentInput> | AsyncIterable<DocumentInput | FlatDocumentInput>,
-    options: WaitOptions = {},
+    options: WaitOptions & SemanticOption = {},
   ): Promise<reports.ImportSummary> {
     checkIterable('The documents', documents);
     const { documentItems } = await importing();
@@ -172,11 +177,11 @@ export class Crawldex {
   /** Reads files and folders through the same pipeline, and ends when they are searchable. */
   async import(
     paths: string | readonly string[],
-    { onProgress, signal, ...options }: ImportOptions & WaitOptions = {},
+    { onProgress, signal, semantic, ...options }: ImportOptions & WaitOptions & SemanticOption = {},
   ): Promise<reports.ImportSummary> {
     for (const path of [paths].flat()) checkString('The path to import', path);
     const { readImport } = await import('../files/read-import.ts');
-    return this.#import((warnings) => readImport([paths].flat(), options, warnings), { onProgress, signal });
+    return this.#import((warnings) => readImport([paths].flat(), options, warnings), { onProgress, signal, semantic });
   }
 
   /** The chunks of a file with every live document. */
@@ -207,13 +212,15 @@ export class Crawldex {
   }
 
   /** Builds the index anew from the stored records, with the present settings. The old one answers until then. */
-  async reindex(options: WaitOptions = {}): Promise<{ documents: number; seconds: number }> {
+  async reindex(options: WaitOptions & SemanticOption = {}): Promise<{ documents: number; seconds: number }> {
     const began = performance.now();
     const { startRebuild, waitForRebuild } = await operations();
     await this.checkObjects();
+    await this.chooseModel(options.semantic);
     const generation = await startRebuild(this.stores, this.config);
     await this.work(LATER_STAGES);
     await waitForRebuild(this.stores, generation, options);
+    await this.#finishVectors(options);
     const result = await this.#withTotals({}, began);
     await this.#dropRetired();
     return result;
@@ -316,7 +323,8 @@ export class Crawldex {
   /** @internal */
   snapshotId(): Promise<string> {
     return this.#index.use(
-      async ({ generation, curation, reader }) => `${generation} ${curation?.revision} ${(await reader.snapshot()).id}`,
+      async ({ generation, curation, searcher, reader }) =>
+        `${generation} ${curation?.revision} ${searcher.meaning?.stamp} ${(await reader.snapshot()).id}`,
     );
   }
 
@@ -437,7 +445,7 @@ export class Crawldex {
     const workers = new Workers(this.stores, this.config);
     try {
       await this.checkObjects();
-      await upgradeIndex(this.stores, this.config, () => workers.start(LATER_STAGES), options);
+      await upgradeIndex(this.stores, this.config, () => workers.start(LATER_STAGES.slice(0, -1)), options);
     } finally {
       await this.#drain(() => workers.drain());
       await workers.stopThreads();
@@ -451,19 +459,30 @@ export class Crawldex {
     await (await operations()).ensureIndex(this.stores, this.config);
   }
 
+  /** @internal The config's choice is applied once, so that two servers with different configs do not take turns. */
+  async chooseModel(given?: Options['semantic']): Promise<void> {
+    if (given === undefined && (this.config.semantic === undefined || this.#hasChosenModel)) return;
+    const { checkConfig } = await import('../../shared/config/read-config.ts');
+    const { semantic } = await checkConfig({ semantic: given }, 'Options', process.cwd());
+    await this.ensureIndex();
+    const choice = mergeSemantic(semantic, this.config.semantic) ?? false;
+    await (await operations()).chooseModel(this.stores, choice, modelHostOf(this.config, this.stores));
+    this.#hasChosenModel = true;
+  }
+
   /** @internal */
   async checkObjects(): Promise<void> {
     if (!this.#objectsChecked) await this.stores.batches.objects.check(`${this.config.index}/`);
     this.#objectsChecked = true;
   }
 
-  async #seed(urls: Seeds, { force, ...options }: CrawlOptions & { force?: boolean }): Promise<Seeded> {
+  async #seed(urls: Seeds, { force, semantic, ...options }: Omit<RunOptions, keyof WaitOptions>): Promise<Seeded> {
     const [{ parseSeeds }, { resolveCrawlOptions }] = await Promise.all([
       operations(),
       import('../../shared/config/crawl-options.ts'),
     ]);
     const [seeds, settings] = [parseSeeds(urls), resolveCrawlOptions(this.config.crawl, options)];
-    await this.#prepareToWrite();
+    await this.#prepareToWrite(semantic);
     const seeded = await this.stores.frontier.seed(seeds, { settings, force: force || undefined });
     if (!seeded.count) throw new UsageError('There is no URL to crawl');
     return seeded;
@@ -483,10 +502,10 @@ export class Crawldex {
 
   async #import(
     read: (warnings: Warnings) => AsyncIterable<ImportItem>,
-    options: WaitOptions,
+    options: WaitOptions & SemanticOption,
   ): Promise<reports.ImportSummary> {
     const began = performance.now();
-    await this.#prepareToWrite();
+    await this.#prepareToWrite(options.semantic);
     await this.work(LATER_STAGES);
     const warnings = new Warnings();
     const summary = await (await importing()).importItems(this.stores, read(warnings), warnings, options);
@@ -501,7 +520,21 @@ export class Crawldex {
     // The process may be about to end, and its housekeeping with it.
     if (stages.length)
       await (await operations()).compactIfDue(this.stores, options.signal ?? new AbortController().signal);
+    await this.#finishVectors(options, runs);
     await this.freshIndex();
+  }
+
+  /** Their failure fails the call only if it has asked for them. */
+  async #finishVectors(options: WaitOptions, runs: number[] = []): Promise<void> {
+    const failure = await (await operations()).waitUntilEmbedded(
+      this.stores,
+      options,
+      this.stores.frontier.watch(runs),
+    );
+    if (!failure) return;
+    const problem = `Some documents are found by their words only, until "crawldex retry": ${failure}`;
+    if (this.#hasChosenModel) throw new CrawldexError(problem);
+    this.log.warn(problem);
   }
 
   async #withTotals<Summary>(
@@ -523,9 +556,10 @@ export class Crawldex {
     await (await operations()).dropRetired(this.stores, SWITCH_GRACE_MS / 2);
   }
 
-  async #prepareToWrite(): Promise<void> {
+  async #prepareToWrite(semantic?: Options['semantic']): Promise<void> {
     await this.checkObjects();
     await (await operations()).prepareToWrite(this.stores, this.config);
+    await this.chooseModel(semantic);
   }
 
   async #freshReader(): Promise<IndexReader> {
@@ -551,6 +585,7 @@ export class Crawldex {
       await workers?.drain();
       await this.stores.batches.queues.close();
     });
+    this.#index.close();
     await Promise.all([workers?.stopThreads(), (await this.#markdown)?.close(), this.stores.close()]);
   }
 

@@ -2,7 +2,7 @@ import { totalmem } from 'node:os';
 import { createAnalyzer } from '../../shared/analysis/analyzer.ts';
 import type { Analyzer } from '../../shared/analysis/types.ts';
 import type { Config } from '../../shared/config/config.ts';
-import { CrawldexError } from '../../shared/errors/errors.ts';
+import { CrawldexError, messageOf, TransientError } from '../../shared/errors/errors.ts';
 import { IndexReader } from '../../shared/index-format/index-reader.ts';
 import { openIndexStore } from '../../shared/index-format/index-store.ts';
 import { INDEX_FORMAT } from '../../shared/messages/index-format.ts';
@@ -11,9 +11,10 @@ import { namespaceOf } from '../../shared/pipeline/names.ts';
 import { RedisAwayError } from '../../shared/redis/errors.ts';
 import { sleep } from '../../shared/runtime/retry.ts';
 import { settingsMismatch, wantedSettings } from '../maintenance/index-settings.ts';
+import type { Meaning } from '../search/meaning/meaning.ts';
 import { Searcher } from '../search/searcher.ts';
 import { LiveCuration } from './live-curation.ts';
-import type { Stores } from './stores.ts';
+import { modelHostOf, type Stores } from './stores.ts';
 
 const FRESH_MS = 200;
 /** A bound, which only a large index comes near. */
@@ -40,6 +41,7 @@ export class LiveIndex {
   #checkedAt = Number.NEGATIVE_INFINITY;
   #checking: Promise<OpenIndex> | undefined;
   #hasWarnedOfLoss = false;
+  #model: { name?: string; meaning?: Meaning } = {};
 
   constructor(config: Config, stores: Stores) {
     this.#config = config;
@@ -78,6 +80,10 @@ export class LiveIndex {
     await this.current();
   }
 
+  close(): void {
+    this.#model.meaning?.close();
+  }
+
   #check(): Promise<OpenIndex> {
     this.#checking ??= this.#load().finally(() => {
       this.#checking = undefined;
@@ -90,7 +96,8 @@ export class LiveIndex {
     const { index } = this.#config;
     const redis = await this.#stores.failFastRedis();
     const askedAt = performance.now();
-    const generations = await new Catalog(redis, batches.objects, index).read();
+    const impatient = new Catalog(redis, batches.objects, index);
+    const generations = await impatient.read();
     const generation = generations?.serving ?? '';
     // The generation is part of it, since a Redis that was emptied has forgotten every change.
     await this.#curation.follow(`${generation} ${generations?.curation ?? ''}`);
@@ -116,11 +123,26 @@ export class LiveIndex {
       this.#open.searcher.curate(curation);
       this.#open.curation = curation;
     }
+    if (generations?.model !== this.#model.name) await this.#changeModel(impatient, generations?.model);
+    this.#model.meaning?.follow(generations?.vectorsStamp);
+    this.#open.searcher.meaning = this.#model.meaning;
     if (!this.#hasWarnedOfLoss && (generations ? generations.lost : await catalog.findStored())) {
       this.#hasWarnedOfLoss = true;
       log.warn(`Redis does not have the index "${index}", but its pages are stored: "crawldex reindex" brings it back`);
     }
     this.#checkedAt = askedAt;
     return this.#open;
+  }
+
+  /** Words are still found while the model's settings cannot be read. */
+  async #changeModel(catalog: Catalog, name: string | undefined): Promise<void> {
+    const { Meaning } = await import('../search/meaning/meaning.ts');
+    const settings = await catalog.models.settingsOf({ model: name }).catch((error) => {
+      if (error instanceof TransientError) throw error;
+      this.#stores.log.warn(messageOf(error));
+    });
+    this.close();
+    const host = modelHostOf(this.#config, this.#stores);
+    this.#model = { name, meaning: settings ? new Meaning(settings, catalog.vectorsOf(settings), host) : undefined };
   }
 }

@@ -10,5 +10,6 @@ export { addEntry, newPin, newSynonym, removeEntry } from '../curation/curate.ts
 export { findBrokenLinks, linksOfIndex } from '../insights/index-links.ts';
 export { compactIfDue } from '../maintenance/compact.ts';
 export { dropRetired, ensureIndex, prepareToWrite, startRebuild, waitForRebuild } from '../maintenance/generations.ts';
+export { chooseModel, waitUntilEmbedded } from '../maintenance/semantic.ts';
 export { upgradeIndex } from '../maintenance/upgrade.ts';
 export { verifyStores } from '../maintenance/verify.ts';

@@ -1,5 +1,7 @@
 import { useLocalRedis } from '../../infra/local-redis/local-redis.ts';
+import { cacheFolder } from '../../infra/local-redis/user-folders.ts';
 import type { Config } from '../../shared/config/config.ts';
+import type { ModelHost } from '../../shared/embedding/model.ts';
 import { messageOf } from '../../shared/errors/errors.ts';
 import type { Frontier } from '../../shared/frontier/frontier.ts';
 import { openObjects } from '../../shared/objects/open-objects.ts';
@@ -74,6 +76,10 @@ export async function openStores(config: Config, log: Log, preload: () => void):
     await close();
     throw error;
   }
+}
+
+export function modelHostOf({ embeddingKey }: Config, { log }: Stores): ModelHost {
+  return { cacheFolder, log, apiKey: embeddingKey };
 }
 
 /** What is wrong with Redis, if anything. */

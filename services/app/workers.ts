@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import type { Config } from '../../shared/config/config.ts';
-import { QUEUE_NAMES, STAGE_OF_QUEUE, type Stage } from '../../shared/messages/reports.ts';
+import { ALL_QUEUES, STAGE_OF_QUEUE, type Stage } from '../../shared/messages/reports.ts';
 import type { StageWorker } from '../../shared/pipeline/batch-store.ts';
 import { repeat } from '../../shared/runtime/retry.ts';
 import { ThreadPool } from '../../shared/runtime/thread-pool.ts';
 import { agentOf } from '../fetcher/robots/robots.ts';
-import type { Stores } from './stores.ts';
+import { modelHostOf, type Stores } from './stores.ts';
 
 const PRESENCE_MS = 3000;
 
@@ -87,11 +87,19 @@ export class Workers {
             async () => (await import('../insights/index-links.ts')).refreshLinksIfDue(stores, signal),
           ),
         ];
+      case 'embedder':
+        return [
+          await (await import('../embedder/worker.ts')).startEmbedder(
+            { batches, catalog, log },
+            { ...modelHostOf(this.#config, stores), threads: this.#config.threads },
+            signal,
+          ),
+        ];
     }
   }
 
   async #setPresent(isPresent: boolean): Promise<void> {
-    const names = QUEUE_NAMES.filter((name) => this.#running.has(STAGE_OF_QUEUE[name]));
+    const names = ALL_QUEUES.filter((name) => this.#running.has(STAGE_OF_QUEUE[name]));
     await this.#stores.batches.queues.setPresent(names, this.#id, isPresent);
   }
 }

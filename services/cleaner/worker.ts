@@ -44,7 +44,7 @@ export function startCleaner(
     await batches.writeContents(batch, contents);
     if (!findings.length) {
       await batches.ledger.count('superseded', revisits.length);
-      return batches.ledger.complete({ ...entry, records: 0 });
+      return void (await batches.ledger.complete({ ...entry, records: 0 }));
     }
     await batches.writeWork(entry, 'text', text);
     await batches.forward(entry, 'tokenize', findings.length);

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Options } from '../../shared/config/config.ts';
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
 import { UsageError } from '../../shared/errors/errors.ts';
 
@@ -93,6 +94,24 @@ export function withCrawlFlags(command: Command): Command {
     .option('--ignore-nofollow', 'follow the links of pages that are marked nofollow')
     .option('--allow-removals', 'let this refresh remove or blank most of the pages')
     .option('--force', 'fetch and index every page again, changed or not');
+}
+
+export interface SemanticFlags {
+  semantic?: boolean;
+  semanticModel?: string;
+  semanticUrl?: string;
+}
+
+export function withSemanticFlags(command: Command): Command {
+  return command
+    .option('--semantic', 'turn search by meaning on for the index, which remembers it')
+    .option('--no-semantic', 'turn it off')
+    .option('--semantic-model <name>', 'turn it on with this model: a name on Hugging Face, or a folder')
+    .option('--semantic-url <url>', 'an OpenAI-compatible endpoint that runs that model');
+}
+
+export function semanticOf({ semantic, semanticModel: model, semanticUrl: url }: SemanticFlags): Options['semantic'] {
+  return semantic !== false && (model ?? url) !== undefined ? { model, url } : semantic;
 }
 
 export function withUserAgent(command: Command): Command {

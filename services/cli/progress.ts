@@ -22,13 +22,14 @@ export function progressText(log: Pick<Log, 'info'> = { info: say }): (line: str
 export function progressLine(noun?: 'page' | 'record', log?: Log): (progress: Progress) => void {
   const samples: { at: number; pages: number }[] = [];
   const show = progressText(log);
-  return ({ pages, queued, failed, batches }) => {
+  return ({ pages, queued, failed, batches, embedding }) => {
     const at = Date.now();
     samples.push({ at, pages });
     while (samples.length > 2 && at - samples[1].at >= RATE_MS) samples.shift();
     const rate = at > samples[0].at ? Math.max(0, (1000 * (pages - samples[0].pages)) / (at - samples[0].at)) : 0;
     const done = noun ? `${count(pages, noun)}, ${rate < 10 ? rate.toFixed(1) : grouped(Math.round(rate))}/s | ` : '';
     const waiting = `${noun === 'page' ? `fetch ${grouped(queued)}, ` : ''}clean ${batches.clean}, tokenize ${batches.tokenize}, index ${batches.index}`;
-    show(`${done}queues: ${waiting}${noun ? ` | ${grouped(failed)} failed` : ''}`);
+    const embed = embedding ? `, embed ${embedding.batches} (${count(embedding.documents, 'document')})` : '';
+    show(`${done}queues: ${waiting}${embed}${noun ? ` | ${grouped(failed)} failed` : ''}`);
   };
 }

@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { CrawldexError } from '../../shared/errors/errors.ts';
 import type { Crawldex, OpenOptions } from '../app/crawldex.ts';
 import { requireDataFolder } from './data-folder.ts';
-import type { CommonFlags } from './flags.ts';
-import { progressLine } from './progress.ts';
+import { type CommonFlags, semanticOf } from './flags.ts';
+import { progressLine, progressText } from './progress.ts';
 import { say } from './terminal.ts';
 
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 } as const;
@@ -43,7 +43,7 @@ export async function withCrawldex(
     heedsSignal = false,
     upgrades = true,
     makesData = false,
-    log = { info: say, warn: say },
+    log = { info: say, warn: say, progress: progressText() },
     ...options
   }: SessionOptions = {},
 ): Promise<void> {
@@ -54,7 +54,7 @@ export async function withCrawldex(
     import('../../shared/config/config.ts'),
   ]);
   const { data, index, config } = flags;
-  const settings = await loadConfig({ data, index, config, ...options });
+  const settings = await loadConfig({ data, index, config, semantic: semanticOf(command.opts()), ...options });
   if (!makesData) requireDataFolder(settings);
   const crawldex = await Crawldex.openWith(settings, log).catch(async (error) => {
     await (await import('./install-redis.ts')).offerToInstallRedis(error, signal);

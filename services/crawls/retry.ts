@@ -15,7 +15,7 @@ export async function requeueFailures(
   const requeued = await frontier.upkeep.requeueFailed(fate);
   await frontier.dispatch();
   if (fate && fate !== 'unreadable') return requeued;
-  for (const entry of (await ledger.all()).filter(({ failure }) => failure)) {
+  for (const entry of (await ledger.all({ withEmbedder: true })).filter(({ failure }) => failure)) {
     await batches.restart(entry);
     requeued.count += entry.records;
   }

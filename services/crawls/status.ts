@@ -5,16 +5,16 @@ import { detailOf, fateOf } from '../../shared/frontier/url-record.ts';
 import type { IndexReader } from '../../shared/index-format/index-reader.ts';
 import { countKind, type Fate } from '../../shared/messages/fate.ts';
 import type {
+  AnyQueue,
   CrawlInfo,
   CrawlSummary,
   Failure,
   HostInfo,
   Listing,
-  QueueName,
   QueueStatus,
   Status,
 } from '../../shared/messages/reports.ts';
-import { noBrowserOf } from '../../shared/messages/reports.ts';
+import { ALL_QUEUES, noBrowserOf, QUEUE_NAMES } from '../../shared/messages/reports.ts';
 import type { Catalog } from '../../shared/pipeline/catalog.ts';
 import type { LedgerEntry } from '../../shared/pipeline/ledger.ts';
 import type { CrawlStores } from './stores.ts';
@@ -28,7 +28,7 @@ export async function readStatus(
   const { ledger, deadLetters, queues } = batches;
   // In the order that work moves, and the frontier again for what has moved back, so that none is missed in between.
   const first = await frontier.urls.tally('all');
-  const entries = await ledger.all();
+  const entries = await ledger.all({ withEmbedder: true });
   const { urls } = await frontier.urls.tally('all');
   const [sizes, counters, setAside, crawlCount, generations] = await Promise.all([
     reader.sizes(),
@@ -39,7 +39,7 @@ export async function readStatus(
   ]);
   const sum = (some: LedgerEntry[]): number => some.reduce((total, { records }) => total + records, 0);
   const queued = countKind(urls, 'pending') || (entries.length ? 0 : countKind(first.urls, 'pending'));
-  const describe = async (name: QueueName): Promise<QueueStatus> => {
+  const describe = async (name: AnyQueue): Promise<QueueStatus> => {
     const { waiting = 0, active = 0 } = await (await queues.get(name)).getJobCounts('waiting', 'active');
     const own = entries.filter(({ queue }) => queue === name);
     const unreadable = urls.unreadable ?? 0;
@@ -54,8 +54,9 @@ export async function readStatus(
       workers: await queues.countWorkers(name),
     };
   };
-  const stages = await Promise.all([describe('fetch'), describe('clean'), describe('tokenize'), describe('index')]);
-  const [fetch, clean, tokenize, index] = stages;
+  const model = await catalog.models.settingsOf(generations);
+  const stages = await Promise.all((model ? ALL_QUEUES : QUEUE_NAMES).map(describe));
+  const [fetch, clean, tokenize, index, embed] = stages;
   return {
     documents: sizes.documents,
     copies: sizes.copies,
@@ -68,7 +69,8 @@ export async function readStatus(
     crawls: crawlCount,
     reindexing: generations?.building !== undefined,
     urls,
-    queues: { fetch, clean, tokenize, index },
+    ...(model && { model: model.name }),
+    queues: { fetch, clean, tokenize, index, ...(model && { embed }) },
   };
 }
 
@@ -156,7 +158,7 @@ export async function listFailures(
   const failures: Failure[] = [];
   if (!fate || fate === 'unreadable') {
     const unreadable = (id: string, detail: string): Failure => ({ id, fate: 'unreadable', detail, linkedFrom: null });
-    for (const { batch, failure } of await ledger.all())
+    for (const { batch, failure } of await ledger.all({ withEmbedder: true }))
       if (failure) failures.push(unreadable(`batch ${batch}`, failure));
     for (const { id, reason } of await deadLetters.all()) failures.push(unreadable(id, reason));
   }

@@ -1,4 +1,4 @@
-import { QUEUE_NAMES, type QueueName, type Status } from '../../shared/messages/reports.ts';
+import { type AnyQueue, type QueueName, queuesOf, type Status } from '../../shared/messages/reports.ts';
 import type { RedisClient } from '../../shared/redis/client.ts';
 
 export const SAMPLE_MS = 2000;
@@ -16,10 +16,13 @@ export type Range = keyof typeof RANGES;
 /** How many queries took at most each number of seconds, and more than the number before. */
 export type Latencies = Record<string, number>;
 
+/** Only an index with search by meaning has the last. */
+export type ByQueue = Record<QueueName, number> & { embed?: number };
+
 export interface Sample {
   time: number;
-  done: Record<QueueName, number>;
-  backlog: Record<QueueName, number>;
+  done: ByQueue;
+  backlog: ByQueue;
   /** Of all queries so far, in all servers. */
   latencies: Latencies;
 }
@@ -74,9 +77,9 @@ export class History {
   }
 }
 
-export function sampleOf({ queues }: Status, time: number, latencies: Latencies = {}): Sample {
+export function sampleOf(status: Status, time: number, latencies: Latencies = {}): Sample {
   const each = (count: 'done' | 'backlog') =>
-    Object.fromEntries(QUEUE_NAMES.map((name) => [name, queues[name][count]])) as Record<QueueName, number>;
+    Object.fromEntries(queuesOf(status).map(([name, queue]) => [name, queue[count]])) as ByQueue;
   return { time, done: each('done'), backlog: each('backlog'), latencies };
 }
 
@@ -84,8 +87,9 @@ function perSecond(count: number, from: Sample, to: Sample): number {
   return to.time > from.time ? (Math.max(0, count) * 1000) / (to.time - from.time) : 0;
 }
 
-export function pageRate(from: Sample, to: Sample, queue: QueueName): number {
-  return perSecond(to.done[queue] - from.done[queue], from, to);
+export function pageRate(from: Sample, to: Sample, queue: AnyQueue): number {
+  const done = to.done[queue] ?? 0;
+  return perSecond(done - (from.done[queue] ?? done), from, to);
 }
 
 function queriesBetween(from: Sample, to: Sample): { bound: number; count: number }[] {

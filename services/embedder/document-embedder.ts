@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import type { Model, ModelSettings } from '../../shared/embedding/model.ts';
+import { checkDimensions, type Model, type ModelSettings } from '../../shared/embedding/model.ts';
 import { type Quantized, quantizeRows } from '../../shared/embedding/vector-math.ts';
-import { CrawldexError } from '../../shared/errors/errors.ts';
 import type { Document } from '../../shared/messages/document.ts';
 import type { ObjectStore } from '../../shared/objects/object-store.ts';
+import { chunksOf } from '../../shared/runtime/chunks.ts';
 import { digestOf, hashFor } from '../../shared/vectors/digest.ts';
 import {
   type DocumentVectors,
@@ -17,6 +17,8 @@ import { cutPassages, type Passage } from './passages.ts';
 
 /** Versions and copies of a page repeat its passages. */
 const RECENT_PASSAGES = 30_000;
+/** Within every endpoint's default limit on the inputs of a request. */
+const PASSAGES_PER_REQUEST = 32;
 
 export interface EmbedderParts {
   settings: ModelSettings;
@@ -92,15 +94,17 @@ export class DocumentEmbedder {
       if (known) rows.set(hash, known);
       else unread.set(hash, input);
     }
-    const made = unread.size > 0 ? await model.embed([...unread.values()]) : [];
-    for (const [at, hash] of [...unread.keys()].entries()) {
-      if (made[at].length !== settings.dimensions) {
-        const sizes = `${made[at].length} values, and the index has ${settings.dimensions}`;
-        throw new CrawldexError(`The model ${settings.name} now gives vectors of ${sizes}: it is another model`);
+    const byLength = [...unread].sort(([, a], [, b]) => b.length - a.length);
+    const embedSome = async (some: [hash: string, input: string][]): Promise<void> => {
+      for (const [at, vector] of (await model.embed(some.map(([, input]) => input))).entries()) {
+        const row = quantizeRows(checkDimensions(vector, settings), settings.dimensions);
+        rows.set(some[at][0], row);
+        this.#recent.set(some[at][0], row);
       }
-      const row = quantizeRows(made[at], settings.dimensions);
-      rows.set(hash, row);
-      this.#recent.set(hash, row);
+    };
+    // Each request is waited for, so that what it has made is kept for the next try if another fails.
+    for (const result of await Promise.allSettled(Array.from(chunksOf(byLength, PASSAGES_PER_REQUEST), embedSome))) {
+      if (result.status === 'rejected') throw result.reason;
     }
     return rows;
   }

@@ -32,8 +32,9 @@ export async function startIndexer(
     if ((await liveGenerations()).includes(entry.generation)) {
       const segments = await batches.readWork(entry, 'segments');
       if (!segments) return batches.restart(entry);
-      await ledger.complete(entry, await (await writerOf(entry.generation)).commit(segments));
+      const unembedded = await ledger.complete(entry, await (await writerOf(entry.generation)).commit(segments));
       mayMerge = true;
+      if (unembedded) await queues.addBatches('embed', [unembedded]);
     } else await ledger.discard(entry);
     await batches.deleteWork(entry);
   });

@@ -78,11 +78,14 @@ async function compactRawBatches(
 
 /** The new batch is stored and known before the old ones go, so a stop in between leaves records twice, never less. */
 async function publish(
-  { batches, frontier }: MaintenanceStores,
+  { batches, frontier, catalog }: MaintenanceStores,
   { raw, replaced, moves, records, targets }: Rewrite,
 ): Promise<void> {
   if (raw.size) await batches.writeContents(raw.name, encodeContents({ records, targets: [...targets.keys()] }));
   await batches.enqueue(await batches.add(raw, { origin: 'rewritten' }));
+  const state = await catalog.read();
+  // The embedder may not have read the old ones yet.
+  if (state?.model && raw.size) await batches.embed(state.serving, [raw.name], state.model);
   await frontier.upkeep.relocate(moves);
   const moved = (await batches.deadLetters.all()).filter(({ batch }) => replaced.includes(batch));
   await batches.deadLetters.add(moved.map((document) => ({ ...document, batch: raw.name })));

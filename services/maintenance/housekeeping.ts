@@ -4,6 +4,7 @@ import type { BatchQueue, LedgerEntry } from '../../shared/pipeline/ledger.ts';
 import { repeat, sleep, withRetry } from '../../shared/runtime/retry.ts';
 import { compactIfDue } from './compact.ts';
 import { advanceRebuild, dropRetired, ensureIndex, queueUncommitted } from './generations.ts';
+import { queueUnembedded } from './semantic.ts';
 import type { MaintenanceStores } from './stores.ts';
 
 const WATCH_MS = 1000;
@@ -11,7 +12,7 @@ const SWEEP_MS = 120_000;
 const IDLE_MS = 3000;
 /** Younger objects and runs may belong to a process that is about to enter them. */
 const GRACE_MS = 30_000;
-const BATCH_QUEUES: BatchQueue[] = ['clean', 'tokenize', 'index'];
+const BATCH_QUEUES: BatchQueue[] = ['clean', 'tokenize', 'index', 'embed'];
 
 /** What keeps the stores whole and small. It runs beside every indexer, and each chore is safe to run twice at once. */
 export async function startHousekeeping(
@@ -31,6 +32,7 @@ export async function startHousekeeping(
       if ((await ensureIndex(stores, config)).building) await activity.note();
       jobless = await requeueJobless(batches, jobless);
       await advanceRebuild(stores);
+      await queueUnembedded(stores);
     }),
     repeat(log, signal, SWEEP_MS, async () => {
       if (!isFirstSweep) await queueUncommitted(stores, Date.now() - GRACE_MS);
@@ -51,7 +53,7 @@ export async function startHousekeeping(
 
 /** Requeues the entries that had no job at this look and at the last, and gives those that have none for the first time. */
 async function requeueJobless({ ledger, queues }: BatchStore, before: Set<string>): Promise<Set<string>> {
-  const entries = (await ledger.all()).filter(({ failure }) => !failure);
+  const entries = (await ledger.all({ withEmbedder: true })).filter(({ failure }) => !failure);
   if (entries.length) await queues.activity.note();
   const jobless = new Set<string>();
   const markOf = ({ name, queue }: LedgerEntry): string => `${queue} ${name}`;

@@ -4,6 +4,7 @@ import type { IndexReader } from '../../shared/index-format/index-reader.ts';
 import { documentIdOf } from '../../shared/messages/raw-record.ts';
 import { decodeBatch } from '../../shared/warc/raw-batch.ts';
 import type { MaintenanceStores } from './stores.ts';
+import { findUnembedded } from './verify-vectors.ts';
 
 const REINDEX = 'Run "crawldex reindex".';
 const REFETCH =
@@ -23,10 +24,8 @@ export interface Verification {
 }
 
 /** Reads every raw record and every block of the index, and holds the two against each other. An outdated index has no reader. */
-export async function verifyStores(
-  { catalog, frontier, batches: store }: MaintenanceStores,
-  reader: IndexReader | undefined,
-): Promise<Verification> {
+export async function verifyStores(stores: MaintenanceStores, reader: IndexReader | undefined): Promise<Verification> {
+  const { catalog, frontier, batches: store } = stores;
   const { ledger, objects, deadLetters } = store;
   const generations = await catalog.read();
   const damage: Damage[] = ((await reader?.verify()) ?? []).map((problem) => ({ problem, remedy: REINDEX }));
@@ -87,9 +86,14 @@ export async function verifyStores(
   await readCuration(objects, catalog.index).catch((error) => {
     damage.push({ problem: messageOf(error), remedy: 'If you remove it, add your synonyms and pins again.' });
   });
-  for (const { batch, failure } of await ledger.all()) {
-    if (failure)
-      damage.push({ problem: `The batch ${batch} is not indexed: ${failure}`, remedy: 'Run "crawldex retry".' });
+  const unembedded = isReadable ? await findUnembedded(stores, reader) : [];
+  if (unembedded.length) {
+    const problem = `The vectors of ${unembedded.length} documents are missing or damaged, such as ${unembedded[0]}`;
+    damage.push({ problem, remedy: REINDEX });
+  }
+  for (const { batch, queue, failure } of await ledger.all({ withEmbedder: true })) {
+    const problem = `The batch ${batch} is not ${queue === 'embed' ? 'embedded' : 'indexed'}: ${failure}`;
+    if (failure) damage.push({ problem, remedy: 'Run "crawldex retry".' });
   }
   return { ok: !damage.length, batches, records, damage };
 }

@@ -15,7 +15,12 @@ export interface Found {
 }
 
 /** The documents that a query finds in its match mode. */
-export async function find(context: SearchContext, text: string, settings: SearchSettings): Promise<Found> {
+export async function find(
+  context: SearchContext,
+  text: string,
+  settings: SearchSettings,
+  { corrects = true } = {},
+): Promise<Found> {
   const { match, filters, plain, typing } = settings;
   const allowed = filters.length === 0 ? [] : await Promise.all(filters.map((one) => facetDocs(context.view, ...one)));
   const attempt = (query: LoadedQuery, needed: WordsNeeded, corrected: string | null): Found => {
@@ -34,7 +39,8 @@ export async function find(context: SearchContext, text: string, settings: Searc
     }
     return undefined;
   };
-  const correction = await correctQuery(context, text, typed, () => !attempt(typed, 'content', null).matches.isEmpty);
+  const hasHits = (): boolean => !attempt(typed, 'content', null).matches.isEmpty;
+  const correction = corrects ? await correctQuery(context, text, typed, hasHits) : undefined;
   if (correction) {
     const query = await loadQuery(context, correction.text, { plain, typing, variants: correction.variants });
     const found = await widen(query, correction.text);

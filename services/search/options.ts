@@ -1,7 +1,7 @@
 import { UsageError } from '../../shared/errors/errors.ts';
 import { SEARCH_LIMITS } from './limits.ts';
 import type { SortKey } from './rank/top-hits.ts';
-import { MATCH_MODES, RANK_MODES, type SearchOptions, SORT_ORDERS } from './types.ts';
+import { MATCH_MODES, RANK_MODES, SEARCH_MODES, type SearchOptions, SORT_ORDERS } from './types.ts';
 
 /** Options that are checked, with their defaults filled in. */
 export interface SearchSettings extends Required<Omit<SearchOptions, 'after' | 'facets' | 'filters' | 'timeoutMs'>> {
@@ -12,9 +12,12 @@ export interface SearchSettings extends Required<Omit<SearchOptions, 'after' | '
 }
 
 export function readOptions(options: SearchOptions): SearchSettings {
+  const match = oneOf('match', options.match ?? 'auto', MATCH_MODES);
+  const rank = oneOf('rank', options.rank ?? 'bm25', RANK_MODES);
   return {
-    match: oneOf('match', options.match ?? 'auto', MATCH_MODES),
-    rank: oneOf('rank', options.rank ?? 'bm25', RANK_MODES),
+    match,
+    rank,
+    mode: oneOf('mode', options.mode ?? (match === 'auto' && rank === 'bm25' ? 'hybrid' : 'words'), SEARCH_MODES),
     sort: oneOf('sort', options.sort ?? 'relevance', SORT_ORDERS),
     limit: checkCount('limit', options.limit ?? 10),
     offset: checkCount('offset', options.offset ?? 0),

@@ -5,6 +5,7 @@ import type { SnapshotSource } from '../../shared/index-format/reader-types.ts';
 import { answer } from './answer.ts';
 import type { SearchContext } from './context.ts';
 import { IndexView } from './index-view.ts';
+import type { Meaning } from './meaning/meaning.ts';
 import { checkCount, checkText, readOptions } from './options.ts';
 import { Pins } from './pins/pins.ts';
 import { Synonyms } from './query/synonyms.ts';
@@ -23,6 +24,8 @@ export interface SearcherOptions {
 
 /** Answers queries from the latest snapshot of an index. Keep one for long: it caches what it works out for words. */
 export class Searcher {
+  /** Set while the index has a model. */
+  meaning: Meaning | undefined;
   readonly #source: SnapshotSource;
   readonly #analyzer: Analyzer;
   readonly #fileRules: SynonymRule[];
@@ -49,7 +52,7 @@ export class Searcher {
     const start = performance.now();
     checkText(query);
     const settings = readOptions(options);
-    const result = await this.#read((context) => answer(context, query, settings), settings.timeoutMs);
+    const result = await this.#read((context) => answer(context, query, settings, this.meaning), settings.timeoutMs);
     result.tookMs = Math.round((performance.now() - start) * 100) / 100;
     return result;
   }

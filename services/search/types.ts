@@ -2,12 +2,15 @@ import type { JsonValue } from '../../shared/messages/document.ts';
 
 export const MATCH_MODES = ['auto', 'all', 'any'] as const;
 export const RANK_MODES = ['bm25', 'tfidf', 'none'] as const;
+export const SEARCH_MODES = ['hybrid', 'words', 'meaning'] as const;
 export const SORT_ORDERS = ['relevance', 'newest', 'oldest'] as const;
 
 /** `all` needs every word and `any` one. `auto` corrects spelling, and lets a hit lack some of the words. */
 export type MatchMode = (typeof MATCH_MODES)[number];
 /** `none` gives the plain set in order of id, with scores of 0 and an exact total. */
 export type RankMode = (typeof RANK_MODES)[number];
+/** `hybrid` finds and ranks by words and by meaning together. In an index without vectors it is `words`. */
+export type SearchMode = (typeof SEARCH_MODES)[number];
 /** By date, documents without one come last. Ties go by score, then by id. */
 export type SortOrder = (typeof SORT_ORDERS)[number];
 
@@ -16,6 +19,8 @@ export interface SearchOptions {
   match?: MatchMode;
   /** Default `bm25`. */
   rank?: RankMode;
+  /** Default `hybrid`, or `words` if `match` or `rank` is not its default. */
+  mode?: SearchMode;
   /** Default `relevance`. */
   sort?: SortOrder;
   /** Default 10. With 0 the answer has only the total and the facets. */
@@ -48,10 +53,10 @@ export interface ScorePart {
   /** The query's word, the two words of a `nearness` part, or all those of a `label` or a `passage`. */
   term: string;
   /** `word` counts all forms of the word, `exact` is the bonus for the form as typed, `label` for a whole title, heading or name. */
-  kind: 'word' | 'exact' | 'nearness' | 'passage' | 'label';
+  kind: 'word' | 'exact' | 'nearness' | 'passage' | 'label' | 'meaning';
   /** Null where the part belongs to no one field. */
   field: string | null;
-  /** Occurrences in that field; for `nearness`, a count of pairs weighed by their distance. */
+  /** Occurrences in that field; for `nearness`, a count of pairs weighed by their distance; for `meaning`, the similarity. */
   count: number;
   idf: number;
   score: number;
@@ -129,6 +134,8 @@ export interface SearchResult {
   corrected: string | null;
   /** True if `auto` took documents that lack some of the words. */
   relaxed: boolean;
+  /** Set if meaning had a part in the answer. */
+  mode?: 'hybrid' | 'meaning';
   hits: Hit[];
   /** An opaque value for `after`, or null on the last page. */
   next: string | null;

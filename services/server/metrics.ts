@@ -1,5 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import { type CrawlSummary, QUEUE_NAMES, type QueueStatus, type Status } from '../../shared/messages/reports.ts';
+import { type CrawlSummary, type QueueStatus, queuesOf, type Status } from '../../shared/messages/reports.ts';
 import type { Latencies } from '../dashboard/history.ts';
 
 const BOUNDS = [0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10];
@@ -68,7 +68,7 @@ export function indexMetrics(status: Status | undefined, held: CrawlSummary['hel
   for (const [name, [key, help]] of Object.entries(STAGE_METRICS)) {
     const options = { ...describe(`stage_${name}`, help), labelNames: ['stage'] };
     const metric = key === 'done' ? new Counter(options) : new Gauge(options);
-    for (const stage of QUEUE_NAMES) metric.inc({ stage }, status.queues[stage][key]);
+    for (const [stage, queue] of queuesOf(status)) metric.inc({ stage }, queue[key]);
   }
   const urls = new Gauge({ ...describe('urls', 'Known URLs by fate'), labelNames: ['fate'] });
   for (const [fate, count] of Object.entries(status.urls)) urls.set({ fate }, count);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { analysisSettingsSchema } from '../analysis/check-settings.ts';
 import { crawlOptionsSchema } from './crawl-options.ts';
+import { semanticSchema } from './semantic.ts';
 import { siteRuleSchema } from './site-rules.ts';
 
 const headerText = z.string().regex(/^[\t -~]*$/, 'it may hold only printable ASCII');
@@ -53,6 +54,7 @@ export const configSchema = z.strictObject({
   analysis: analysisSettingsSchema.optional(),
   classifier: z.string().nullable().optional().describe('A model file that gives each document a category'),
   synonyms: z.string().optional().describe("A file in Solr's format, used at query time"),
+  semantic: semanticSchema.optional().describe('Search by meaning: true, false, or which model'),
   server: serverSchema.optional(),
 });
 

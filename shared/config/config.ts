@@ -25,6 +25,7 @@ export interface Config extends Omit<ConfigFile, 's3'> {
   server: NonNullable<ConfigFile['server']>;
   adminToken: string | undefined;
   searchToken: string | undefined;
+  embeddingKey: string | undefined;
 }
 
 export async function loadConfig(options: Options = {}, env: NodeJS.ProcessEnv = process.env): Promise<Config> {
@@ -56,9 +57,18 @@ export async function loadConfig(options: Options = {}, env: NodeJS.ProcessEnv =
     userAgent: given.userAgent ?? (env.CRAWLDEX_USER_AGENT || file.userAgent) ?? `crawldex/${VERSION}`,
     crawl: { ...file.crawl, ...definedOnly(given.crawl ?? {}) },
     server: { ...file.server, ...definedOnly(given.server ?? {}) },
+    semantic: mergeSemantic(given.semantic, file.semantic),
+    embeddingKey: env.CRAWLDEX_EMBEDDING_KEY || undefined,
     adminToken: env.CRAWLDEX_ADMIN_TOKEN || undefined,
     searchToken: env.CRAWLDEX_SEARCH_TOKEN || undefined,
   };
+}
+
+/** What the file says of its model holds, unless another model is given. */
+export function mergeSemantic(given: ConfigFile['semantic'], file: ConfigFile['semantic']): ConfigFile['semantic'] {
+  if (!given || typeof file !== 'object') return given ?? file;
+  if (given === true) return file;
+  return given.model && given.model !== file.model ? given : { ...file, ...definedOnly(given) };
 }
 
 function isOn(value: string | undefined): boolean | undefined {

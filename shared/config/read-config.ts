@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { inlineAnalysisFiles } from '../analysis/check-settings.ts';
 import { messageOf, UsageError } from '../errors/errors.ts';
@@ -40,11 +41,15 @@ export async function checkConfig(
       throw where ? new UsageError(`${messageOf(error)} (${setting}${where} of ${what})`) : error;
     }
   }
-  const { analysis, synonyms, classifier, hosts, server } = config;
+  const { analysis, synonyms, classifier, hosts, server, semantic } = config;
   if (analysis) config.analysis = await at('analysis', inlineAnalysisFiles(analysis, read));
   if (synonyms) config.synonyms = await at('synonyms', read(synonyms));
   if (classifier) config.classifier = await at('classifier', read(classifier));
   if (server?.logo && !/^https?:\/\//i.test(server.logo)) server.logo = resolve(folder, server.logo);
+  if (typeof semantic === 'object' && semantic.model && !semantic.url) {
+    const path = resolve(folder, semantic.model);
+    if (semantic.model.startsWith('.') || existsSync(path)) semantic.model = path;
+  }
   if (hosts) {
     const entries = Object.entries(hosts).map(([name, host]) => {
       const refuse = (reason: string) => new UsageError(`${what}: hosts: ${reason}${locate?.(['hosts', name]) ?? ''}`);

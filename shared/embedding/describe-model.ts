@@ -83,7 +83,12 @@ async function calibrate(model: Model, { queryPrefix, passagePrefix }: ModelSour
   const nonsense = centroidOf(await model.embed(NONSENSE.map((text) => queryPrefix + text)));
   return {
     dimensions: nonsense.length,
-    unrelated: cosines.reduce((sum, cosine) => sum + cosine) / cosines.length,
+    unrelated: meanOf(cosines),
+    sensible: meanOf(queries.map((query) => dot(query, nonsense))),
     nonsense: Array.from(nonsense, (value) => Number(value.toFixed(5))),
   };
+}
+
+function meanOf(values: number[]): number {
+  return values.reduce((sum, value) => sum + value) / values.length;
 }

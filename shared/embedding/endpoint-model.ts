@@ -1,13 +1,10 @@
 import type { Response } from 'undici';
 import { CrawldexError, TransientError } from '../errors/errors.ts';
-import { chunksOf } from '../runtime/chunks.ts';
 import { sleep } from '../runtime/retry.ts';
 import { reasonOf, request } from './http.ts';
 import type { Model } from './model.ts';
 import { normalized } from './vector-math.ts';
 
-/** Within every server's default limit on the inputs of a request. */
-const TEXTS_PER_REQUEST = 32;
 /** The server's tokenizer is unknown. English has over four bytes to a token, and code and Chinese about three. */
 const BYTES_PER_TOKEN = 3;
 /** A server may have to load its model first, and run it on a CPU. */
@@ -48,12 +45,7 @@ export class EndpointModel implements Model {
   }
 
   embed(texts: string[]): Promise<Float32Array[]> {
-    const embedAll = async (): Promise<Float32Array[]> => {
-      const vectors: Float32Array[] = [];
-      for (const some of chunksOf(texts, TEXTS_PER_REQUEST)) vectors.push(...(await this.#embedInParts(some)));
-      return vectors;
-    };
-    const result = this.#isPatient ? this.#last.then(embedAll) : embedAll();
+    const result = this.#isPatient ? this.#last.then(() => this.#embedInParts(texts)) : this.#embedInParts(texts);
     this.#last = result.catch(() => {});
     return result;
   }

@@ -80,7 +80,7 @@ export class Inference {
   /** The first row is the longest. */
   async #run(rows: number[][]): Promise<Float32Array[]> {
     const { length } = rows[0];
-    const valueOf: Record<string, ((ids: number[], at: number) => number) | undefined> = {
+    const inputAt: Record<string, ((ids: number[], at: number) => number) | undefined> = {
       input_ids: (ids, at) => ids[at] ?? 0,
       attention_mask: (ids, at) => Number(at < ids.length),
       position_ids: (_, at) => at,
@@ -88,7 +88,7 @@ export class Inference {
     const { inputNames, outputNames } = this.#session;
     const inputs = inputNames.map((name) => {
       const values = new BigInt64Array(rows.length * length).map((_, at) =>
-        BigInt(valueOf[name]?.(rows[Math.floor(at / length)], at % length) ?? 0),
+        BigInt(inputAt[name]?.(rows[Math.floor(at / length)], at % length) ?? 0),
       );
       return [name, new this.#runtime.Tensor('int64', values, [rows.length, length])];
     });

@@ -1,6 +1,5 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { CrawldexError, TransientError } from '../errors/errors.ts';
-import { chunksOf } from '../runtime/chunks.ts';
 import type { InferenceSettings } from './inference.ts';
 import type { Reply, Request } from './inference-process.ts';
 import type { Model } from './model.ts';
@@ -8,7 +7,6 @@ import type { Model } from './model.ts';
 const PROGRAM = new URL('./inference-process.js', import.meta.url);
 /** Processes are faster than threads in one, but each holds the model. */
 const MAX_PROCESSES = 4;
-const TEXTS_PER_REQUEST = 16;
 /** In the background, a process that has had no work for so long gives its memory back. */
 const IDLE_MS = 30_000;
 
@@ -35,18 +33,8 @@ export class LocalModel implements Model {
     return this.#leastBusy().ask('countTokens', texts);
   }
 
-  async embed(texts: string[]): Promise<Float32Array[]> {
-    const order = [...texts.keys()].sort((a, b) => texts[b].length - texts[a].length);
-    const vectors: Float32Array[] = [];
-    const requests = Array.from(chunksOf(order, TEXTS_PER_REQUEST), async (places) => {
-      const own = await this.#leastBusy().ask<Float32Array[]>(
-        'embed',
-        places.map((at) => texts[at]),
-      );
-      for (const [index, at] of places.entries()) vectors[at] = own[index];
-    });
-    await Promise.all(requests);
-    return vectors;
+  embed(texts: string[]): Promise<Float32Array[]> {
+    return this.#leastBusy().ask('embed', texts);
   }
 
   close(): void {

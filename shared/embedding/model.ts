@@ -1,3 +1,4 @@
+import { CrawldexError } from '../errors/errors.ts';
 import type { Log } from '../runtime/log.ts';
 
 export const DEFAULT_MODEL = 'Xenova/all-MiniLM-L6-v2';
@@ -30,11 +31,13 @@ export interface ModelSettings extends ModelSource {
   unrelated: number;
   /** Where the model puts text that means nothing. */
   nonsense: number[];
+  /** The cosine of that and a query that means something. */
+  sensible: number;
 }
 
 export interface Model {
   countTokens(texts: string[]): Promise<number[]>;
-  /** Each vector has a length of 1. A text is cut at the model's window. */
+  /** Each vector has a length of 1. A text is cut at the model's window. Calls may run side by side. */
   embed(texts: string[]): Promise<Float32Array[]>;
   close(): void;
 }
@@ -46,4 +49,12 @@ export interface ModelHost {
   log: Log;
   /** Sent to an endpoint. It is never stored. */
   apiKey?: string;
+}
+
+/** An endpoint can be given another model under the same name. */
+export function checkDimensions(vector: Float32Array, { name, dimensions }: ModelSettings): Float32Array {
+  if (vector.length === dimensions) return vector;
+  throw new CrawldexError(
+    `The model ${name} now gives vectors of ${vector.length} values, and the index has ${dimensions}`,
+  );
 }

@@ -32,11 +32,8 @@ export function normalized(vector: Float32Array): Float32Array {
 }
 
 /** The direction of the sum. */
-export function centroidOf(vectors: readonly Float32Array[], weights?: readonly number[]): Float32Array {
+export function centroidOf(vectors: readonly Float32Array[]): Float32Array {
   const sum = new Float32Array(vectors[0].length);
-  for (const [index, vector] of vectors.entries()) {
-    const weight = weights?.[index] ?? 1;
-    for (let at = 0; at < sum.length; at++) sum[at] += weight * vector[at];
-  }
+  for (const vector of vectors) for (let at = 0; at < sum.length; at++) sum[at] += vector[at];
   return normalized(sum);
 }

@@ -5,10 +5,19 @@ import type { Fate, FateKind, Tally } from './fate.ts';
 
 export const QUEUE_NAMES = ['fetch', 'clean', 'tokenize', 'index'] as const;
 export type QueueName = (typeof QUEUE_NAMES)[number];
+/** Only an index with search by meaning uses the fifth queue. */
+export const ALL_QUEUES = [...QUEUE_NAMES, 'embed'] as const;
+export type AnyQueue = (typeof ALL_QUEUES)[number];
 
 /** The worker of each queue, as `crawldex worker` names it. */
-export const STAGE_OF_QUEUE = { fetch: 'fetcher', clean: 'cleaner', tokenize: 'tokenizer', index: 'indexer' } as const;
-export type Stage = (typeof STAGE_OF_QUEUE)[QueueName];
+export const STAGE_OF_QUEUE = {
+  fetch: 'fetcher',
+  clean: 'cleaner',
+  tokenize: 'tokenizer',
+  index: 'indexer',
+  embed: 'embedder',
+} as const;
+export type Stage = (typeof STAGE_OF_QUEUE)[AnyQueue];
 
 /** Which part of a list to give. */
 export interface Listing {
@@ -34,7 +43,7 @@ export interface Status {
   documents: number;
   /** Pages that are stored, and hidden behind a page with the same content. */
   copies: number;
-  /** URLs and documents that are admitted and not yet searchable. */
+  /** URLs and documents that are admitted and not yet searchable, or that wait for their vectors. */
   pending: number;
   failed: number;
   /** Postings, positions and terms. */
@@ -49,7 +58,14 @@ export interface Status {
   reindexing: boolean;
   /** All known URLs by fate. */
   urls: Tally;
-  queues: Record<QueueName, QueueStatus>;
+  /** With search by meaning, the name of the index's model. Only then is there an `embed` queue. */
+  model?: string;
+  queues: Record<QueueName, QueueStatus> & { embed?: QueueStatus };
+}
+
+/** The queues that an index uses, in the order that work moves. */
+export function queuesOf({ queues }: Pick<Status, 'queues'>): [AnyQueue, QueueStatus][] {
+  return Object.entries(queues) as [AnyQueue, QueueStatus][];
 }
 
 /** A refresh would have removed or blanked most of a crawl's pages, and has kept them. */
@@ -158,6 +174,8 @@ export interface Progress {
   failed: number;
   /** Batches in each later stage. */
   batches: Record<Exclude<QueueName, 'fetch'>, number>;
+  /** Set while the embedder has work: its batches, and the documents that it knows to be left in them. */
+  embedding?: { batches: number; documents: number };
 }
 
 export function describeRemovalsHeld({ pages, of, cause }: RemovalsHeld): string {

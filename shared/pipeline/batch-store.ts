@@ -1,11 +1,11 @@
 import { messageOf } from '../errors/errors.ts';
-import type { RawRecord, RecordLocation } from '../messages/raw-record.ts';
+import { documentIdOf, type RawRecord, type RecordLocation } from '../messages/raw-record.ts';
 import type { ObjectStore } from '../objects/object-store.ts';
 import { StoreError } from '../objects/store-error.ts';
 import type { RedisClient } from '../redis/client.ts';
 import type { Log } from '../runtime/log.ts';
 import { withRetry } from '../runtime/retry.ts';
-import { encodeRecord } from '../warc/raw-batch.ts';
+import { decodeBatch, encodeRecord } from '../warc/raw-batch.ts';
 import { type BatchContents, decodeContents } from './batch-contents.ts';
 import { DeadLetters } from './dead-letters.ts';
 import { type BatchQueue, Ledger, type LedgerEntry, type StoredBatch } from './ledger.ts';
@@ -93,10 +93,24 @@ export class BatchStore {
     await this.queues.addBatches(queue, [entry.name]);
   }
 
-  /** Sends a batch back to the first stage. If it is committed meanwhile, that job does nothing. */
+  /** Sends a batch back to the first stage, or a committed one to the embedder. If it is done meanwhile, that job does nothing. */
   async restart(entry: LedgerEntry): Promise<void> {
-    await this.ledger.update(entry, { queue: 'clean', failure: undefined });
-    await this.enqueue([entry.name]);
+    const queue = entry.queue === 'embed' ? 'embed' : 'clean';
+    await this.ledger.update(entry, { queue, failure: undefined });
+    await this.queues.addBatches(queue, [entry.name]);
+  }
+
+  /** Gives committed batches to the embedder. */
+  async embed(generation: string, batches: string[], occasion: string): Promise<void> {
+    await this.queues.addBatches('embed', await this.ledger.enterUnembedded(generation, batches, occasion));
+  }
+
+  /** The documents that a batch puts or deletes. One that compaction has replaced has none. */
+  async idsOf(batch: string): Promise<string[]> {
+    const contents = await this.readContents(batch);
+    if (contents) return [...new Set(contents.records.map(([id]) => id))];
+    const raw = await this.readRaw(batch);
+    return raw ? [...new Set(Array.from(decodeBatch(raw), ({ record }) => documentIdOf(record)))] : [];
   }
 
   /** Removes a batch that compaction has rewritten. */

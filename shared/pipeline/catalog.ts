@@ -1,5 +1,6 @@
 import type { AnalysisSettings } from '../analysis/settings.ts';
 import type { SiteRule } from '../config/site-rules.ts';
+import type { ModelSettings } from '../embedding/model.ts';
 import { CrawldexError, refuseNewerFormat } from '../errors/errors.ts';
 import { IndexReader } from '../index-format/index-reader.ts';
 import { type IndexStore, openIndexStore } from '../index-format/index-store.ts';
@@ -8,6 +9,8 @@ import { parseJsonObject } from '../objects/json-object.ts';
 import type { ObjectStore } from '../objects/object-store.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { script } from '../redis/script.ts';
+import { VectorStore } from '../vectors/vector-store.ts';
+import { ModelCatalog, type ModelState } from './model-catalog.ts';
 import { controlPrefix, namespaceOf, newObjectName, objectNameOf } from './names.ts';
 
 /** Of the keys in Redis, all but the index's own, which name theirs. */
@@ -27,7 +30,7 @@ export interface IndexSettings {
 }
 
 /** An index is built anew as another generation, beside the one that answers. */
-export interface Generations {
+export interface Generations extends ModelState {
   serving: string;
   building?: string;
   /** Redis has lost the index, and `building` brings it back. */
@@ -56,6 +59,7 @@ return 1`);
 /** Which generation of an index answers queries, and with what settings each was made. */
 export class Catalog {
   readonly index: string;
+  readonly models: ModelCatalog;
   readonly #redis: RedisClient;
   readonly #objects: ObjectStore;
   readonly #prefix: string;
@@ -65,15 +69,18 @@ export class Catalog {
     this.#redis = redis;
     this.#objects = objects;
     this.index = index;
+    this.models = new ModelCatalog(redis, objects, index);
     this.#prefix = controlPrefix(index);
   }
 
   /** Undefined if Redis has no such index. */
   async read(): Promise<Generations | undefined> {
-    const { format, serving, building, lost, curation } = await this.#redis.hgetall(`${this.#prefix}catalog`);
+    const { format, serving, building, lost, curation, model, embedding, vectorsStamp } = await this.#redis.hgetall(
+      `${this.#prefix}catalog`,
+    );
     if (!serving) return undefined;
     refuseNewerFormat(`The index "${this.index}" in Redis`, Number(format), CATALOG_FORMAT);
-    return { serving, building, lost: lost === '1', curation };
+    return { serving, building, lost: lost === '1', curation, model, embedding, vectorsStamp };
   }
 
   async settingsOf(generation: string): Promise<IndexSettings> {
@@ -106,6 +113,10 @@ export class Catalog {
   async storeOf(generation: string): Promise<IndexStore> {
     const { shards } = await this.settingsOf(generation);
     return openIndexStore(this.#redis, `${namespaceOf(this.index)}:${generation}`, shards);
+  }
+
+  vectorsOf({ key }: ModelSettings): VectorStore {
+    return new VectorStore(this.#redis, namespaceOf(this.index), key);
   }
 
   /** A reader with a small cache, for a chore that passes over a generation once. */
@@ -144,6 +155,8 @@ export class Catalog {
   async create(settings: IndexSettings, lost?: string): Promise<void> {
     const generation = await this.#store(settings);
     const roles = lost ? ['serving', lost, 'building', generation, 'lost', 1] : ['serving', generation];
+    const model = await this.models.findStored();
+    if (model) roles.push('model', model);
     const isFirst = await create(this.#redis, this.#prefix, ['catalog'], 'format', CATALOG_FORMAT, ...roles);
     const made = await this.read();
     if (!isFirst && made?.serving !== generation && made?.building !== generation) {

@@ -1,14 +1,18 @@
+import { randomBytes } from 'node:crypto';
 import type { CommitCounts } from '../messages/change.ts';
 import { INDEX_FORMAT } from '../messages/index-format.ts';
-import type { QueueName } from '../messages/reports.ts';
+import { ALL_QUEUES, type AnyQueue } from '../messages/reports.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { scanHash } from '../redis/scan.ts';
 import { script } from '../redis/script.ts';
+import { chunksOf } from '../runtime/chunks.ts';
 import { controlPrefix } from './names.ts';
 
 const OUTCOME_SECONDS = 7 * 86_400;
+/** In the name of a committed batch's entry for the embedder. Those have a hash of their own, so that no word waits for them. */
+const EMBED_MARK = '.embed-';
 
-export type BatchQueue = Exclude<QueueName, 'fetch'>;
+export type BatchQueue = Exclude<AnyQueue, 'fetch'>;
 
 /** A stored batch on its way into one generation of the index. A job carries its name, and nothing else. */
 export interface LedgerEntry {
@@ -64,12 +68,13 @@ end
 return names`);
 
 const advance = script<void>(`
-if redis.call('HEXISTS', keys.ledger, ARGV[1]) == 0 then return end
-redis.call('HSET', keys.ledger, ARGV[1], ARGV[2])
+local ledger = keys.ledger or keys.unembedded
+if redis.call('HEXISTS', ledger, ARGV[1]) == 0 then return end
+redis.call('HSET', ledger, ARGV[1], ARGV[2])
 redis.call('HINCRBY', keys.counters, ARGV[3], ARGV[4])`);
 
-const complete = script<void>(`
-local name, generation, batch, records, added, replaced, deleted, importId = unpack(ARGV)
+const complete = script<string | null>(`
+local name, generation, batch, records, added, replaced, deleted, importId, embedName, embedRest = unpack(ARGV)
 local isFirst = redis.call('HEXISTS', keys.ledger, name) == 1
 local generations = redis.call('HMGET', keys.catalog, 'serving', 'building')
 if generation == generations[1] or generation == generations[2] then
@@ -85,7 +90,10 @@ if importId ~= '' then
   redis.call('HINCRBY', outcome, 'added', added)
   redis.call('HINCRBY', outcome, 'replaced', replaced)
   redis.call('EXPIRE', outcome, ${OUTCOME_SECONDS})
-end`);
+end
+if embedName == '' or redis.call('HEXISTS', keys.catalog, 'model') == 0 then return end
+redis.call('HSET', keys.unembedded, embedName, embedRest)
+return embedName`);
 
 const forgetBatch = script<void>(`
 local bytes = redis.call('HGET', keys.batches, ARGV[1])
@@ -96,7 +104,7 @@ for name, key in pairs(keys) do
 end`);
 
 /** `superseded` counts records that a newer one has replaced since the raw batches were last compacted. */
-export type Counter = QueueName | 'rawBytes' | 'superseded' | 'changed';
+export type Counter = AnyQueue | 'rawBytes' | 'superseded' | 'changed';
 
 /** Every stored batch that is not yet committed. It, and not the queues, says what work there is. */
 export class Ledger {
@@ -121,13 +129,28 @@ export class Ledger {
   }
 
   async get(name: string): Promise<LedgerEntry | undefined> {
-    const json = await this.#redis.hget(`${this.#prefix}ledger`, name);
+    const json = await this.#redis.hget(this.#prefix + hashOf(name), name);
     return json ? entryOf(name, json) : undefined;
   }
 
-  async all(): Promise<LedgerEntry[]> {
-    const hash = await this.#redis.hgetall(`${this.#prefix}ledger`);
-    return Object.entries(hash).map(([name, json]) => entryOf(name, json));
+  /** The entries that are not yet committed, and if asked those that wait for their vectors. */
+  async all({ withEmbedder = false } = {}): Promise<LedgerEntry[]> {
+    const uncommitted = await this.#entriesIn('ledger');
+    return withEmbedder ? uncommitted.concat(await this.unembedded()) : uncommitted;
+  }
+
+  unembedded(): Promise<LedgerEntry[]> {
+    return this.#entriesIn('unembedded');
+  }
+
+  /** Enters committed batches for the embedder. Those who give the same `occasion` make the same entries. */
+  async enterUnembedded(generation: string, batches: string[], occasion: string): Promise<string[]> {
+    const names = batches.map((batch) => embedName(generation, batch, occasion));
+    for (const some of chunksOf(names, 500)) {
+      // How many records one has is known once it is read.
+      await this.#redis.hset(`${this.#prefix}unembedded`, ...some.flatMap((name) => [name, embedRest(1)]));
+    }
+    return names;
   }
 
   /** Records where an entry is now, unless it is complete. `passed` records have left the queue that it was in. */
@@ -138,23 +161,22 @@ export class Ledger {
   ): Promise<void> {
     const { records, runs, importId, isReplay, queue, failure } = { ...entry, ...changes };
     const rest = JSON.stringify({ records, runs, importId, isReplay, queue, failure, format: INDEX_FORMAT });
-    await advance(this.#redis, this.#prefix, ['ledger', 'counters'], entry.name, rest, entry.queue, passed);
+    await advance(this.#redis, this.#prefix, [hashOf(entry.name), 'counters'], entry.name, rest, entry.queue, passed);
   }
 
-  /** Without counts, the entry ends with no commit. */
-  async complete(
-    entry: LedgerEntry,
-    { added = 0, replaced = 0, deleted = 0 }: Partial<CommitCounts> = {},
-  ): Promise<void> {
+  /** Without counts, the entry ends with no commit. Gives the entry that it leaves for the embedder, which needs a job. */
+  async complete(entry: LedgerEntry, counts?: CommitCounts): Promise<string | null> {
+    const { added = 0, replaced = 0, deleted = 0 } = counts ?? {};
     const { name, generation, batch, records, importId = '' } = entry;
     const keys = [
       'ledger',
+      'unembedded',
       'catalog',
       'counters',
       `committed:${generation}`,
       ...(importId ? [`outcome:${importId}`] : []),
     ];
-    await complete(
+    return complete(
       this.#redis,
       this.#prefix,
       keys,
@@ -166,12 +188,14 @@ export class Ledger {
       replaced,
       deleted,
       importId,
+      counts ? embedName(generation, batch, randomBytes(4).toString('hex')) : '',
+      embedRest(records),
     );
   }
 
-  /** Ends an entry, and leaves its batch uncommitted. */
+  /** Ends an entry, and commits nothing. */
   async discard({ name }: LedgerEntry): Promise<void> {
-    await this.#redis.hdel(`${this.#prefix}ledger`, name);
+    await this.#redis.hdel(this.#prefix + hashOf(name), name);
   }
 
   /** What the batches of an import did to the index. */
@@ -211,14 +235,30 @@ export class Ledger {
 
   async counters(): Promise<Record<Counter, number>> {
     const hash = await this.#redis.hgetall(`${this.#prefix}counters`);
-    const names: Counter[] = ['fetch', 'clean', 'tokenize', 'index', 'rawBytes', 'superseded', 'changed'];
+    const names: Counter[] = [...ALL_QUEUES, 'rawBytes', 'superseded', 'changed'];
     return Object.fromEntries(names.map((name) => [name, Number(hash[name] ?? 0)])) as Record<Counter, number>;
+  }
+
+  async #entriesIn(hash: string): Promise<LedgerEntry[]> {
+    return Object.entries(await this.#redis.hgetall(this.#prefix + hash)).map(([name, json]) => entryOf(name, json));
   }
 
   async #committedKeys(): Promise<string[]> {
     const generations = await this.#redis.hmget(`${this.#prefix}catalog`, 'serving', 'building');
     return generations.flatMap((generation) => (generation ? `committed:${generation}` : []));
   }
+}
+
+function hashOf(name: string): string {
+  return name.includes(EMBED_MARK) ? 'unembedded' : 'ledger';
+}
+
+function embedName(generation: string, batch: string, occasion: string): string {
+  return `${generation}.${batch}${EMBED_MARK}${occasion}`;
+}
+
+function embedRest(records: number): string {
+  return JSON.stringify({ records, runs: [], isReplay: false, queue: 'embed' });
 }
 
 function entryOf(name: string, json: string): LedgerEntry {

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type { Job, Queue, Worker } from 'bullmq';
 import { messageOf, TransientError } from '../errors/errors.ts';
 import { INDEX_FORMAT } from '../messages/index-format.ts';
-import { QUEUE_NAMES, type QueueName } from '../messages/reports.ts';
+import { ALL_QUEUES, type AnyQueue } from '../messages/reports.ts';
 import type { RedisClient } from '../redis/client.ts';
 import { RedisAwayError } from '../redis/errors.ts';
 import type { Log } from '../runtime/log.ts';
@@ -22,13 +22,13 @@ function loadBullmq(): typeof import('bullmq') {
 
 export type JobData = { host: string } | { entry: string } | { schedule: number };
 
-/** The four BullMQ queues. BullMQ is loaded when the first is used, since a search needs none. */
+/** The BullMQ queues. BullMQ is loaded when the first is used, since a search needs none. */
 export class Queues {
   readonly activity: Activity;
   readonly #redis: RedisClient;
   readonly #prefix: string;
   readonly #log: Log;
-  readonly #queues = new Map<QueueName, Promise<Queue<JobData>>>();
+  readonly #queues = new Map<AnyQueue, Promise<Queue<JobData>>>();
   readonly #reported = new Set<string>();
   #hasPruned = false;
 
@@ -39,14 +39,14 @@ export class Queues {
     this.activity = new Activity(redis, this.#prefix, log);
   }
 
-  get(name: QueueName): Promise<Queue<JobData>> {
+  get(name: AnyQueue): Promise<Queue<JobData>> {
     const queue = this.#queues.get(name) ?? this.#open(name);
     this.#queues.set(name, queue);
     return queue;
   }
 
   all(): Promise<Queue<JobData>[]> {
-    return Promise.all(QUEUE_NAMES.map((name) => this.get(name)));
+    return Promise.all(ALL_QUEUES.map((name) => this.get(name)));
   }
 
   async addBatches(name: BatchQueue, entries: string[]): Promise<void> {
@@ -63,7 +63,7 @@ export class Queues {
     );
   }
 
-  async work(name: QueueName, concurrency: number, handle: (job: Job<JobData>) => Promise<void>): Promise<Worker> {
+  async work(name: AnyQueue, concurrency: number, handle: (job: Job<JobData>) => Promise<void>): Promise<Worker> {
     const { Worker } = loadBullmq();
     const noteAndHandle = (job: Job<JobData>): Promise<void> => {
       this.activity.note().catch(() => {});
@@ -85,7 +85,9 @@ export class Queues {
     let lostLocks = 0;
     worker.on('lockRenewalFailed', (jobs) => (lostLocks += jobs.length));
     worker.on('error', (error) => (lostLocks > 0 ? lostLocks-- : worker.closing || this.#report(name, error)));
-    worker.on('failed', (_, error) => this.#log.warn(`A ${name} job failed: ${messageOf(error)}`));
+    worker.on('failed', (_, error) =>
+      this.#log.warn(`${/^[ei]/.test(name) ? 'An' : 'A'} ${name} job failed: ${messageOf(error)}`),
+    );
     const closing = new AbortController();
     worker.once('closing', () => closing.abort());
     void this.activity.poll(closing.signal, LOCK_MS / 4, async () => {
@@ -98,7 +100,7 @@ export class Queues {
   }
 
   /** Says that a process runs these stages, for some seconds, or that it no longer does. */
-  async setPresent(names: QueueName[], processId: string, isPresent: boolean): Promise<void> {
+  async setPresent(names: AnyQueue[], processId: string, isPresent: boolean): Promise<void> {
     const until = isPresent ? Date.now() + PRESENCE_MS : 0;
     if (names.length)
       await this.#redis.zadd(`${this.#prefix}:workers`, ...names.flatMap((name) => [until, `${name} ${processId}`]));
@@ -107,7 +109,7 @@ export class Queues {
     this.#hasPruned = true;
   }
 
-  async countWorkers(name: QueueName): Promise<number> {
+  async countWorkers(name: AnyQueue): Promise<number> {
     const present = await this.#redis.zrangebyscore(`${this.#prefix}:workers`, Date.now(), '+inf');
     return present.filter((worker) => worker.startsWith(`${name} `)).length;
   }
@@ -116,17 +118,17 @@ export class Queues {
     await Promise.all([...this.#queues.values()].map(async (queue) => (await queue).close()));
   }
 
-  async #add(name: QueueName, jobs: JobData[]): Promise<void> {
+  async #add(name: AnyQueue, jobs: JobData[]): Promise<void> {
     if (!jobs.length) return;
     await Promise.all([this.activity.note(), (await this.get(name)).addBulk(jobs.map((data) => ({ name, data })))]);
   }
 
   /** Each format has its own queues of batches, so that the workers of an older crawldex take none of their jobs. */
-  #prefixOf(name: QueueName): string {
+  #prefixOf(name: AnyQueue): string {
     return name === 'fetch' ? this.#prefix : `${this.#prefix}:${INDEX_FORMAT}`;
   }
 
-  async #open(name: QueueName): Promise<Queue<JobData>> {
+  async #open(name: AnyQueue): Promise<Queue<JobData>> {
     const { Queue } = loadBullmq();
     const queue = new Queue<JobData>(name, {
       connection: this.#redis,
@@ -138,7 +140,7 @@ export class Queues {
   }
 
   /** The client reports an outage, and a lost lock only means that the job runs again. All else is logged once. */
-  #report(name: QueueName, error: Error): void {
+  #report(name: AnyQueue, error: Error): void {
     const { JobNotExist, JobLockNotExist, JobNotInState, JobLockMismatch } = loadBullmq().ErrorCode;
     const lostLock: unknown[] = [JobNotExist, JobLockNotExist, JobNotInState, JobLockMismatch];
     if (error instanceof RedisAwayError || ('code' in error && lostLock.includes(error.code))) return;

@@ -76,6 +76,11 @@ export async function waitUntilIndexed(stores: Stores, options: WaitOptions, cra
 export async function progressOf({ ledger }: BatchStore, crawling?: Crawling): Promise<Progress> {
   const urls = (await crawling?.tally()) ?? {};
   const batches = { clean: 0, tokenize: 0, index: 0 };
-  for (const { queue, failure } of await ledger.all()) if (!failure) batches[queue]++;
-  return { pages: countKind(urls, 'page'), queued: urls.queued ?? 0, failed: countKind(urls, 'failed'), batches };
+  const embedding = { batches: 0, documents: 0 };
+  for (const { queue, records } of (await ledger.all({ withEmbedder: true })).filter(({ failure }) => !failure)) {
+    if (queue !== 'embed') batches[queue]++;
+    else [embedding.batches, embedding.documents] = [embedding.batches + 1, embedding.documents + records];
+  }
+  const [pages, failed] = [countKind(urls, 'page'), countKind(urls, 'failed')];
+  return { pages, queued: urls.queued ?? 0, failed, batches, ...(embedding.batches > 0 && { embedding }) };
 }

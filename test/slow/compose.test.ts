@@ -23,7 +23,7 @@ interface Service {
 }
 
 const ROOT = join(import.meta.dirname, '../..');
-const STAGES = ['fetcher', 'cleaner', 'tokenizer', 'indexer'];
+const STAGES = ['fetcher', 'cleaner', 'tokenizer', 'indexer', 'embedder'];
 const SECRETS = {
   REDIS_PASSWORD: 'redis-secret',
   MINIO_PASSWORD: 'minio-secret',

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
 import { countKind, describeFate, type Fate, type Tally } from '../../../shared/messages/fate.ts';
 import { type CrawlSummary, describeNoBrowser, describeRemovalsHeld } from '../../../shared/messages/reports.ts';
-import { type CommonFlags, type CrawlFlags, withCrawlFlags, withUserAgent } from '../flags.ts';
+import { type CommonFlags, type CrawlFlags, withCrawlFlags, withSemanticFlags, withUserAgent } from '../flags.ts';
 import { progressLine } from '../progress.ts';
 import { crawlOptionsOf, seedsOf } from '../seeds.ts';
 import { sameIndex, withCrawldex } from '../session.ts';
@@ -18,7 +18,7 @@ export function defineCrawl(program: Command): void {
       'Crawls sites, and ends when their pages are searchable. Run it again to continue, or to pick up changes.',
     )
     .argument('[url...]');
-  withUserAgent(withCrawlFlags(command)).action(async (urls: string[], flags: CrawlFlags) => {
+  withSemanticFlags(withUserAgent(withCrawlFlags(command))).action(async (urls: string[], flags: CrawlFlags) => {
     const seeds = await requiredSeeds(urls, flags);
     await withCrawldex(
       command,

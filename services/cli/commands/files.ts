@@ -3,7 +3,7 @@ import { DATE_ORDERS } from '../../../shared/dates/iso-date.ts';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
 import type { ExportOptions } from '../../files/export-index.ts';
 import { DECIMAL_MARKS, IMPORT_FORMATS, type ImportOptions } from '../../files/import-types.ts';
-import { oneOf } from '../flags.ts';
+import { oneOf, withSemanticFlags } from '../flags.ts';
 import { progressLine } from '../progress.ts';
 import { sayWarnings } from '../reports.ts';
 import { type Session, withCrawldex } from '../session.ts';
@@ -21,7 +21,7 @@ export function defineImport(program: Command): void {
     .command('import')
     .description('index files: WARC, HTML, PDF, office files, text, JSON, CSV')
     .argument('<path...>', 'files or folders; - for standard input');
-  command
+  withSemanticFlags(command)
     .addOption(oneOf('--format <format>', "default: by each file's name and content", IMPORT_FORMATS))
     .option('--lang <code>', 'the language of documents that name none (default: detected)')
     .option('--base-url <url>', 'the URL that a folder is published at')

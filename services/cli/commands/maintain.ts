@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { CrawldexError, UsageError } from '../../../shared/errors/errors.ts';
 import type { Fate } from '../../../shared/messages/fate.ts';
-import { withUserAgent } from '../flags.ts';
+import { withSemanticFlags, withUserAgent } from '../flags.ts';
 import { progressLine } from '../progress.ts';
 import { withCrawldex } from '../session.ts';
 import { count, grouped, print, printJson } from '../terminal.ts';
@@ -52,7 +52,7 @@ export function defineReindex(program: Command): void {
   const command = program
     .command('reindex')
     .description('rebuild the index from the stored pages, with the present settings');
-  command.action(() =>
+  withSemanticFlags(command).action(() =>
     withCrawldex(
       command,
       async ({ crawldex, flags, signal }) => {

@@ -4,6 +4,7 @@ import {
   type Hit,
   MATCH_MODES,
   RANK_MODES,
+  SEARCH_MODES,
   type SearchOptions,
   type SearchResult,
   SORT_ORDERS,
@@ -23,7 +24,14 @@ interface SearchFlags extends Omit<SearchOptions, 'facets' | 'filters'> {
 function withRanking(command: Command, defaultMatch: string): Command {
   return command
     .addOption(oneOf('--match <mode>', `which documents match (default: ${defaultMatch})`, MATCH_MODES))
-    .addOption(oneOf('--rank <mode>', 'how they are ranked (default: bm25)', RANK_MODES));
+    .addOption(oneOf('--rank <mode>', 'how they are ranked (default: bm25)', RANK_MODES))
+    .addOption(
+      oneOf(
+        '--mode <mode>',
+        'by words, by meaning or by both (default: hybrid with vectors and --match auto)',
+        SEARCH_MODES,
+      ),
+    );
 }
 
 const INDENT = '   ';

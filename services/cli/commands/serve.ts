@@ -1,7 +1,14 @@
 import type { Command } from 'commander';
 import type { Crawldex } from '../../app/crawldex.ts';
 import type { RunningServer, ServerOptions } from '../../server/start-server.ts';
-import { type CommonFlags, type CrawlFlags, wholeNumber, withCrawlFlags, withUserAgent } from '../flags.ts';
+import {
+  type CommonFlags,
+  type CrawlFlags,
+  wholeNumber,
+  withCrawlFlags,
+  withSemanticFlags,
+  withUserAgent,
+} from '../flags.ts';
 import { runService } from '../run-service.ts';
 import { crawlOptionsOf, seedsOf } from '../seeds.ts';
 import { sameIndex } from '../session.ts';
@@ -26,7 +33,7 @@ export function defineServe(program: Command): void {
     .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
     .option('--no-workers', 'run no stage here')
     .option('--processes <n>', 'answer HTTP in this many processes (default: 1)', wholeNumber(1, 256));
-  withUserAgent(withCrawlFlags(command)).action(async (urls: string[], flags: ServeFlags) => {
+  withSemanticFlags(withUserAgent(withCrawlFlags(command))).action(async (urls: string[], flags: ServeFlags) => {
     const seeds = await seedsOf(urls, flags.seeds);
     const common = command.optsWithGlobals<CommonFlags>();
     const { force, ...crawlOptions } = crawlOptionsOf(flags);
@@ -38,6 +45,7 @@ export function defineServe(program: Command): void {
         listen(crawldex, { host: flags.host, port: flags.port, indexFlags: sameIndex(common) }, flags.processes),
       withPipeline: flags.workers,
       async begin(crawldex, server) {
+        await crawldex.chooseModel();
         await announce(server, common);
         if (seeds) {
           const { count: started } = await crawldex.seed(seeds, { ...crawlOptions, force });

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { describeFate, FATE_KINDS, type Fate } from '../../../shared/messages/fate.ts';
-import { QUEUE_NAMES, STAGE_OF_QUEUE, type Status, type UrlListing } from '../../../shared/messages/reports.ts';
+import { queuesOf, STAGE_OF_QUEUE, type Status, type UrlListing } from '../../../shared/messages/reports.ts';
 import { argumentOrLine, oneOf, repeated, wholeNumber } from '../flags.ts';
 import { withCrawldex } from '../session.ts';
 import { grouped, megabytes, print, printJson, say, table } from '../terminal.ts';
@@ -79,18 +79,19 @@ export function defineFailures(program: Command): void {
 }
 
 function statusLines(status: Status): string[] {
-  const { documents, copies, pending, failed, crawls, indexBytes, storedBytes, rawBytes, reindexing, queues } = status;
+  const { documents, copies, pending, failed, crawls, indexBytes, storedBytes, rawBytes, reindexing, model } = status;
   const totals = [
     ['documents', `${grouped(documents)}${copies ? `, and ${grouped(copies)} copies of them` : ''}`],
     ['pending', `${grouped(pending)}${reindexing ? ', while the index is rebuilt' : ''}`],
     ['failed', grouped(failed)],
     ['crawls', grouped(crawls)],
+    ...(model ? [['model', model]] : []),
     ['size', `index ${megabytes(indexBytes)}, stored text ${megabytes(storedBytes)}, raw ${megabytes(rawBytes)}`],
   ];
-  const rows = QUEUE_NAMES.map((name) => {
-    const { backlog, waiting, active, done, workers } = queues[name];
+  const rows = queuesOf(status).map(([name, queue]) => {
+    const { backlog, waiting, active, done, workers } = queue;
     const advice = backlog && !workers ? `start one: crawldex worker ${STAGE_OF_QUEUE[name]}` : '';
-    return [name, backlog, waiting + active, done, queues[name].failed, workers, advice];
+    return [name, backlog, waiting + active, done, queue.failed, workers, advice];
   });
   return [...table(totals), '', ...table([['queue', 'backlog', 'jobs', 'done', 'failed', 'workers', ''], ...rows])];
 }

@@ -1,14 +1,13 @@
 import { z } from 'zod';
 import { crawlOptionsSchema } from '../../../shared/config/crawl-options.ts';
-import {
-  type BrokenLink,
-  type CrawlInfo,
-  type Failure,
-  type HostInfo,
-  type ListedUrl,
-  QUEUE_NAMES,
-  type Status,
-  type UrlStory,
+import type {
+  BrokenLink,
+  CrawlInfo,
+  Failure,
+  HostInfo,
+  ListedUrl,
+  Status,
+  UrlStory,
 } from '../../../shared/messages/reports.ts';
 import { fateSchema } from '../../../shared/messages/url-listing.ts';
 import type { LinkedPage, SearchLogReport, TermReport } from '../dashboard.ts';
@@ -50,7 +49,14 @@ export const status = z.object({
   crawls: z.int(),
   reindexing: z.boolean(),
   urls: tally,
-  queues: z.record(z.enum(QUEUE_NAMES), queueStatus),
+  model: z.string().optional().describe('With search by meaning, its model'),
+  queues: z.object({
+    fetch: queueStatus,
+    clean: queueStatus,
+    tokenize: queueStatus,
+    index: queueStatus,
+    embed: queueStatus.optional(),
+  }),
 }) satisfies z.ZodType<Status>;
 
 export const crawl = z.object({

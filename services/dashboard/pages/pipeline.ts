@@ -1,8 +1,14 @@
 import { countKind } from '../../../shared/messages/fate.ts';
-import { QUEUE_NAMES, type QueueName, STAGE_OF_QUEUE, type Status } from '../../../shared/messages/reports.ts';
+import {
+  type AnyQueue,
+  type QueueStatus,
+  queuesOf,
+  STAGE_OF_QUEUE,
+  type Status,
+} from '../../../shared/messages/reports.ts';
 import { counted, formatAmount, formatCount } from '../../../shared/web/format.ts';
 import { type Content, type Html, html } from '../../../shared/web/html.ts';
-import { pageRate, type Sample, sampleOf } from '../history.ts';
+import { type ByQueue, pageRate, type Sample, sampleOf } from '../history.ts';
 import { capitalized } from './parts.ts';
 import { countLink } from './urls.ts';
 
@@ -10,32 +16,34 @@ const RATE_WINDOW_MS = 8000;
 /** A later stage that is this far behind holds the others up. Less is a batch on its way. */
 const BEHIND_SECONDS = 3;
 
-type Rates = Record<QueueName, number>;
-
 /** `recent` are the samples of the last minutes. */
 export function pipeline(status: Status, recent: Sample[], indexFlags: string): Html {
   const now = sampleOf(status, Date.now());
   const earlier = recent.find(({ time }) => time >= now.time - RATE_WINDOW_MS) ?? now;
-  const rates = Object.fromEntries(QUEUE_NAMES.map((name) => [name, pageRate(earlier, now, name)])) as Rates;
+  const queues = queuesOf(status);
+  const rates = Object.fromEntries(queues.map(([name]) => [name, pageRate(earlier, now, name)])) as ByQueue;
   const slowest = bottleneck(status, rates);
-  const stages = QUEUE_NAMES.map((name) => stage(name, status, rates[name], name === slowest));
-  const stalled = QUEUE_NAMES.filter((name) => isStalled(status, name)).map((name) => {
-    const command = `crawldex worker ${STAGE_OF_QUEUE[name]}${indexFlags}`;
-    return html`<p class="notice bad">The ${name} stage has work and no worker. Start one: <code>${command}</code></p>`;
-  });
+  const stages = queues.map(([name, queue]) => stage(name, queue, rates[name] ?? 0, name === slowest));
+  const stalled = queues
+    .filter(([, queue]) => isStalled(queue))
+    .map(([name]) => {
+      const command = `crawldex worker ${STAGE_OF_QUEUE[name]}${indexFlags}`;
+      return html`<p class="notice bad">The ${name} stage has work and no worker. Start one: <code>${command}</code></p>`;
+    });
   return html`<ol class="pipeline" aria-label="Pipeline">${frontier(status)}${stages}</ol><div>${stalled}</div>`;
 }
 
-function isStalled({ queues }: Status, name: QueueName): boolean {
-  return queues[name].workers === 0 && queues[name].backlog + queues[name].waiting > 0;
+function isStalled({ workers, backlog, waiting }: QueueStatus): boolean {
+  return workers === 0 && backlog + waiting > 0;
 }
 
 /** The fetcher's backlog is the whole frontier, so it is the bottleneck only while all later stages keep up. */
-export function bottleneck({ queues }: Status, rates: Rates): QueueName | undefined {
-  const secondsBehind = (name: QueueName) => queues[name].backlog / Math.max(rates[name], rates.fetch, 1);
-  const behind = QUEUE_NAMES.filter((name) => secondsBehind(name) > BEHIND_SECONDS);
-  const later = behind.filter((name) => name !== 'fetch').sort((a, b) => queues[b].backlog - queues[a].backlog);
-  return later[0] ?? behind[0];
+export function bottleneck(status: Status, rates: ByQueue): AnyQueue | undefined {
+  const behind = queuesOf(status).filter(
+    ([name, { backlog }]) => backlog / Math.max(rates[name] ?? 0, rates.fetch, 1) > BEHIND_SECONDS,
+  );
+  const later = behind.filter(([name]) => name !== 'fetch').sort(([, a], [, b]) => b.backlog - a.backlog);
+  return (later[0] ?? behind[0])?.[0];
 }
 
 function frontier({ urls }: Status): Html {
@@ -49,11 +57,11 @@ function frontier({ urls }: Status): Html {
   return box('Frontier', queued > 0 ? 'Busy' : 'Idle', [countLink(queued, { kind: 'pending' }), 'queued'], rows);
 }
 
-function stage(name: QueueName, status: Status, rate: number, isSlowest: boolean): Html {
-  const { backlog, failed, workers } = status.queues[name];
+function stage(name: AnyQueue, queue: QueueStatus, rate: number, isSlowest: boolean): Html {
+  const { backlog, failed, workers } = queue;
   let state: State = backlog > 0 || rate > 0 ? 'Busy' : 'Idle';
   if (isSlowest) state = 'Bottleneck';
-  if (isStalled(status, name)) state = 'No worker';
+  if (isStalled(queue)) state = 'No worker';
   const rows: Row[] = [
     ['Backlog', formatCount(backlog)],
     [

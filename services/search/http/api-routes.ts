@@ -73,10 +73,10 @@ export async function documentOf(index: Searchable, id: string) {
 }
 
 function search(index: Searchable, request: z.infer<typeof searchRequest>): Promise<SearchResult> {
-  const { q, match, rank, sort, limit, offset, after, snippets, explain, plain, typing } = request;
+  const { q, match, rank, mode, sort, limit, offset, after, snippets, explain, plain, typing } = request;
   const facets = request.facets?.flatMap((names) => names.split(',')).filter(Boolean);
   const filters = request.filter && groupFilters(request.filter);
-  const options = { match, rank, sort, limit, offset, after, snippets, explain, plain, typing, facets, filters };
+  const options = { match, rank, mode, sort, limit, offset, after, snippets, explain, plain, typing, facets, filters };
   return index.search(q, { ...options, timeoutMs: REQUEST_TIMEOUT_MS });
 }
 

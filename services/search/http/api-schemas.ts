@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Document } from '../../../shared/messages/document.ts';
-import { MATCH_MODES, RANK_MODES, type SearchResult, SORT_ORDERS } from '../types.ts';
+import { MATCH_MODES, RANK_MODES, SEARCH_MODES, type SearchResult, SORT_ORDERS } from '../types.ts';
 import type { RelatedHit } from './find.ts';
 
 export const MAX_QUERY_CHARS = 2000;
@@ -16,6 +16,10 @@ export const searchRequest = z.object({
     .optional()
     .describe('Default: auto, which corrects spelling and lets a hit lack some words'),
   rank: z.enum(RANK_MODES).optional().describe('Default: bm25'),
+  mode: z
+    .enum(SEARCH_MODES)
+    .optional()
+    .describe('Default: hybrid if the index has vectors and match is auto, else words'),
   sort: z.enum(SORT_ORDERS).optional().describe('Default: relevance'),
   limit: z.int().min(0).max(MAX_HITS).optional().describe('Default: 10'),
   offset: z.int().min(0).max(MAX_OFFSET).optional().describe('Hits to pass over. For deeper pages, use after'),
@@ -39,7 +43,7 @@ const classified = { lang: z.string(), type: z.string(), date: z.string().nullab
 
 const scorePart = z.object({
   term: z.string(),
-  kind: z.enum(['word', 'exact', 'nearness', 'passage', 'label']),
+  kind: z.enum(['word', 'exact', 'nearness', 'passage', 'label', 'meaning']),
   field: z.string().nullable(),
   count: z.number(),
   idf: z.number(),
@@ -78,6 +82,7 @@ export const searchAnswer = z.object({
   tookMs: z.number(),
   corrected: z.string().nullable().describe('The query that was answered instead'),
   relaxed: z.boolean().describe('True if some hits lack some of the words'),
+  mode: z.enum(['hybrid', 'meaning']).optional().describe('Set if meaning had a part in the answer'),
   hits: z.array(hit),
   next: z.string().nullable().describe('A value for after, or null on the last page'),
   facets: z.record(z.string(), z.array(z.object({ value: z.string(), count: z.int() }))).optional(),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { pathWith } from '../../../shared/web/html.ts';
 import { REQUEST_TIMEOUT_MS } from '../limits.ts';
-import { type SearchOptions, SORT_ORDERS } from '../types.ts';
+import { SEARCH_MODES, type SearchOptions, SORT_ORDERS } from '../types.ts';
 import { MAX_OFFSET, queryText } from './api-schemas.ts';
 import type { Words } from './words/words.ts';
 
@@ -15,6 +15,7 @@ export const pageState = z.object({
   q: queryText.default(''),
   page: z.int().min(1).max(LAST_PAGE).default(1),
   sort: z.enum(SORT_ORDERS).optional(),
+  mode: z.enum(SEARCH_MODES).optional(),
   site: z.string().optional(),
   lang: z.string().optional(),
   type: z.string().optional(),
@@ -51,6 +52,7 @@ export function optionsOf(state: PageState): SearchOptions & { offset: number } 
     limit: HITS_PER_PAGE,
     offset,
     sort: state.sort,
+    mode: state.mode,
     facets: FACETS,
     filters: filtersOf(state),
     typing: true,

@@ -6,6 +6,8 @@ import { build } from 'rolldown';
 import { MAIN, ROOT } from './checkout.mjs';
 
 const FOLDER = join(ROOT, 'dist/bundle');
+/** Rolldown rewrites some syntax into calls of these, and has their code itself. No user has the package. */
+const HELPERS = '@oxc-project/runtime/';
 const OWN_FILE = /new URL\(['"](\.(?![^'"]*assets\/)[^'"]+\.js)['"], import\.meta\.url\)|import\.meta\.(url|dirname)/g;
 
 const quotedPath = (from, to) => JSON.stringify(relative(from, to).replaceAll('\\', '/'));
@@ -30,7 +32,7 @@ export async function bundleCommand() {
   await build({
     input: MAIN,
     platform: 'node',
-    external: (name) => !name.startsWith('.') && !isAbsolute(name),
+    external: (name) => !name.startsWith('.') && !isAbsolute(name) && !name.startsWith(HELPERS),
     plugins: [resolveOwnFiles],
     output: { dir: FOLDER, format: 'esm', comments: false },
   });

@@ -1,6 +1,6 @@
 import type { Queue } from 'bullmq';
 import type { Analyzer } from '../../shared/analysis/types.ts';
-import { type Config, loadConfig, mergeSemantic, type Options } from '../../shared/config/config.ts';
+import { type Config, loadConfig, type Options } from '../../shared/config/config.ts';
 import type { CrawlOptions } from '../../shared/config/crawl-options.ts';
 import type { NewPin, NewSynonym, Pin, Synonym } from '../../shared/curation/curation.ts';
 import { readCuration } from '../../shared/curation/curation-file.ts';
@@ -13,10 +13,9 @@ import type { MarkdownPage } from '../../shared/messages/markdown-page.ts';
 import type { ResponseRecord } from '../../shared/messages/raw-record.ts';
 import type * as reports from '../../shared/messages/reports.ts';
 import { namespaceOf } from '../../shared/pipeline/names.ts';
-import { type WaitOptions, waitUntilIndexed } from '../../shared/pipeline/waiting.ts';
+import type { WaitOptions } from '../../shared/pipeline/waiting.ts';
 import type { RedisClient } from '../../shared/redis/client.ts';
 import type { Log } from '../../shared/runtime/log.ts';
-import { sleep } from '../../shared/runtime/retry.ts';
 import { Warnings } from '../../shared/text-files/warnings.ts';
 import type { Deletion } from '../crawls/delete-documents.ts';
 import type { CrawlAction, Seeds } from '../crawls/manage.ts';
@@ -27,15 +26,9 @@ import type { Verification } from '../maintenance/verify.ts';
 import type * as search from '../search/types.ts';
 import type { LiveIndex, OpenIndex } from './live-index.ts';
 import type { MarkdownPages } from './markdown-pages.ts';
-import { checkHealth, modelHostOf, openStores, type Stores } from './stores.ts';
-import type { Workers } from './workers.ts';
+import { ALL_STAGES, LATER_STAGES, PipelineRunner } from './pipeline-runner.ts';
+import { checkHealth, openStores, type Stores } from './stores.ts';
 
-const LATER_STAGES: reports.Stage[] = ['cleaner', 'tokenizer', 'indexer', 'embedder'];
-const ALL_STAGES: reports.Stage[] = ['fetcher', ...LATER_STAGES];
-/** Readers look for a new generation five times a second, so by then none reads the old one. */
-const SWITCH_GRACE_MS = 1000;
-/** A worker that cannot finish in this time, since a store is away, leaves its jobs to the next. */
-const DRAIN_MS = { withRedis: 15_000, withoutRedis: 1000 };
 const STANDARD_ERROR: Log = { info: (line) => console.error(line), warn: (line) => console.error(line) };
 
 const operations = () => import('./operations.ts');
@@ -62,10 +55,8 @@ export class Crawldex {
   /** @internal */
   readonly stores: Stores;
   readonly #index: LiveIndex;
-  #workers: Promise<Workers> | undefined;
+  readonly #runner: PipelineRunner;
   #markdown: Promise<MarkdownPages> | undefined;
-  #objectsChecked = false;
-  #hasChosenModel = false;
   #closing: Promise<void> | undefined;
 
   /** An index that an older crawldex made is first rebuilt from its stored pages, which the log is told. */
@@ -91,6 +82,7 @@ export class Crawldex {
     this.config = config;
     this.stores = stores;
     this.#index = index;
+    this.#runner = new PipelineRunner(config, stores, index);
   }
 
   /** Runs every stage here, and ends when all that it fetched is searchable. It refreshes a finished crawl. */
@@ -110,12 +102,8 @@ export class Crawldex {
   }
 
   /** Starts stages in this process, all by default. They run until `close`. */
-  async work(stages: readonly reports.Stage[] = ALL_STAGES): Promise<void> {
-    const unknown = stages.find((stage) => !ALL_STAGES.includes(stage));
-    if (unknown !== undefined)
-      throw new UsageError(`There is no stage "${unknown}": choose from ${ALL_STAGES.join(', ')}`);
-    await this.ensureIndex();
-    await (await this.#loadWorkers()).start(stages);
+  work(stages: readonly reports.Stage[] = ALL_STAGES): Promise<void> {
+    return this.#runner.start(stages);
   }
 
   /** Starts the search page, the API and the dashboard, and no stage. */
@@ -200,29 +188,23 @@ export class Crawldex {
   async delete(what: Deletion, options: WaitOptions = {}): Promise<number> {
     checkObject('What to delete, such as { ids } or { site },', what);
     const count = await this.queueDeletes(what);
-    await this.#finish(LATER_STAGES, options);
+    await this.#runner.finish(LATER_STAGES, options);
     return count;
   }
 
   /** Tries again what failed, or what failed for one cause. */
   async retry({ fate, ...options }: { fate?: Fate } & WaitOptions = {}): Promise<{ retried: number; failed: number }> {
     const { count, runs } = await (await operations()).requeueFailures(this.stores, fate);
-    if (count) await this.#finish(ALL_STAGES, options, runs);
+    if (count) await this.#runner.finish(ALL_STAGES, options, runs);
     return { retried: count, failed: (await this.status()).failed };
   }
 
   /** Builds the index anew from the stored records, with the present settings. The old one answers until then. */
   async reindex(options: WaitOptions & SemanticOption = {}): Promise<{ documents: number; seconds: number }> {
     const began = performance.now();
-    const { startRebuild, waitForRebuild } = await operations();
-    await this.checkObjects();
-    await this.chooseModel(options.semantic);
-    const generation = await startRebuild(this.stores, this.config);
-    await this.work(LATER_STAGES);
-    await waitForRebuild(this.stores, generation, options);
-    await this.#finishVectors(options);
+    await this.#runner.rebuild(options);
     const result = await this.#withTotals({}, began);
-    await this.#dropRetired();
+    await this.#runner.dropRetired();
     return result;
   }
 
@@ -259,7 +241,7 @@ export class Crawldex {
   async controlCrawl(crawl: string, action: CrawlAction): Promise<void> {
     checkString("The crawl's id or seed URL", crawl);
     await this.actOnCrawl(crawl, action);
-    if (action === 'delete') await this.#finish(LATER_STAGES, {});
+    if (action === 'delete') await this.#runner.finish(LATER_STAGES, {});
   }
 
   /** Those that were added to the index, oldest first. The config's synonym file is not among them. */
@@ -366,9 +348,9 @@ export class Crawldex {
       import('../../shared/config/crawl-options.ts'),
       operations(),
     ]);
-    await this.#prepareToWrite();
+    await this.#runner.prepareToWrite();
     const seeded = await seedUntrusted(this.stores.frontier, url, resolveCrawlOptions(this.config.crawl, options));
-    await this.#finish([], { onProgress, signal }, seeded.runs);
+    await this.#runner.finish([], { onProgress, signal }, seeded.runs);
     return this.#withTotals(await summarize(this.stores, seeded), began);
   }
 
@@ -407,7 +389,7 @@ export class Crawldex {
 
   /** @internal */
   async editCrawl(crawl: string, options: CrawlOptions): Promise<void> {
-    await this.#prepareToWrite();
+    await this.#runner.prepareToWrite();
     await (await operations()).editCrawl(this.stores.frontier, crawl, options);
   }
 
@@ -418,7 +400,7 @@ export class Crawldex {
 
   /** @internal */
   async queueDocuments(documents: readonly unknown[]): Promise<string[]> {
-    return (await importing()).queueDocuments(this.stores.batches, documents, () => this.#prepareToWrite());
+    return (await importing()).queueDocuments(this.stores.batches, documents, () => this.#runner.prepareToWrite());
   }
 
   /** @internal */
@@ -437,43 +419,24 @@ export class Crawldex {
     return checkHealth(this.stores, this.namespace);
   }
 
-  /** @internal Its workers end with it, since the caller may want none. */
-  async upgrade(options: WaitOptions = {}): Promise<void> {
-    // What keeps the catalog from being read is told by the first call that needs it.
-    if (!(await this.stores.catalog.needsUpgrade().catch(() => false))) return;
-    const [{ upgradeIndex }, { Workers }] = await Promise.all([operations(), import('./workers.ts')]);
-    const workers = new Workers(this.stores, this.config);
-    try {
-      await this.checkObjects();
-      await upgradeIndex(this.stores, this.config, () => workers.start(LATER_STAGES.slice(0, -1)), options);
-    } finally {
-      await this.#drain(() => workers.drain());
-      await workers.stopThreads();
-    }
-    await this.#dropRetired();
+  /** @internal */
+  upgrade(options: WaitOptions = {}): Promise<void> {
+    return this.#runner.upgrade(options);
   }
 
   /** @internal */
-  async ensureIndex(): Promise<void> {
-    await this.checkObjects();
-    await (await operations()).ensureIndex(this.stores, this.config);
-  }
-
-  /** @internal The config's choice is applied once, so that two servers with different configs do not take turns. */
-  async chooseModel(given?: Options['semantic']): Promise<void> {
-    if (given === undefined && (this.config.semantic === undefined || this.#hasChosenModel)) return;
-    const { checkConfig } = await import('../../shared/config/read-config.ts');
-    const { semantic } = await checkConfig({ semantic: given }, 'Options', process.cwd());
-    await this.ensureIndex();
-    const choice = mergeSemantic(semantic, this.config.semantic) ?? false;
-    await (await operations()).chooseModel(this.stores, choice, modelHostOf(this.config, this.stores));
-    this.#hasChosenModel = true;
+  ensureIndex(): Promise<void> {
+    return this.#runner.ensureIndex();
   }
 
   /** @internal */
-  async checkObjects(): Promise<void> {
-    if (!this.#objectsChecked) await this.stores.batches.objects.check(`${this.config.index}/`);
-    this.#objectsChecked = true;
+  chooseModel(): Promise<void> {
+    return this.#runner.chooseModel();
+  }
+
+  /** @internal */
+  checkObjects(): Promise<void> {
+    return this.#runner.checkObjects();
   }
 
   async #seed(urls: Seeds, { force, semantic, ...options }: Omit<RunOptions, keyof WaitOptions>): Promise<Seeded> {
@@ -482,7 +445,7 @@ export class Crawldex {
       import('../../shared/config/crawl-options.ts'),
     ]);
     const [seeds, settings] = [parseSeeds(urls), resolveCrawlOptions(this.config.crawl, options)];
-    await this.#prepareToWrite(semantic);
+    await this.#runner.prepareToWrite(semantic);
     const seeded = await this.stores.frontier.seed(seeds, { settings, force: force || undefined });
     if (!seeded.count) throw new UsageError('There is no URL to crawl');
     return seeded;
@@ -494,9 +457,9 @@ export class Crawldex {
     stages: reports.Stage[],
   ): Promise<reports.CrawlSummary> {
     const began = performance.now();
-    if (stages.length) await (await this.#loadWorkers()).prepare(stages);
+    await this.#runner.prepare(stages);
     const seeded = await this.#seed(urls, options);
-    await this.#finish(stages, { onProgress, signal }, seeded.runs);
+    await this.#runner.finish(stages, { onProgress, signal }, seeded.runs);
     return this.#withTotals(await (await operations()).summarize(this.stores, seeded), began);
   }
 
@@ -505,36 +468,12 @@ export class Crawldex {
     options: WaitOptions & SemanticOption,
   ): Promise<reports.ImportSummary> {
     const began = performance.now();
-    await this.#prepareToWrite(options.semantic);
+    await this.#runner.prepareToWrite(options.semantic);
     await this.work(LATER_STAGES);
     const warnings = new Warnings();
     const summary = await (await importing()).importItems(this.stores, read(warnings), warnings, options);
-    await this.#finish(LATER_STAGES, options);
+    await this.#runner.finish(LATER_STAGES, options);
     return this.#withTotals(summary, began);
-  }
-
-  /** Runs these stages here, until all that is stored and all that the runs fetch is searchable. */
-  async #finish(stages: reports.Stage[], options: WaitOptions, runs: number[] = []): Promise<void> {
-    if (stages.length) await this.work(stages);
-    await waitUntilIndexed(this.stores, options, this.stores.frontier.watch(runs));
-    // The process may be about to end, and its housekeeping with it.
-    if (stages.length)
-      await (await operations()).compactIfDue(this.stores, options.signal ?? new AbortController().signal);
-    await this.#finishVectors(options, runs);
-    await this.freshIndex();
-  }
-
-  /** Their failure fails the call only if it has asked for them. */
-  async #finishVectors(options: WaitOptions, runs: number[] = []): Promise<void> {
-    const failure = await (await operations()).waitUntilEmbedded(
-      this.stores,
-      options,
-      this.stores.frontier.watch(runs),
-    );
-    if (!failure) return;
-    const problem = `Some documents are found by their words only, until "crawldex retry": ${failure}`;
-    if (this.#hasChosenModel) throw new CrawldexError(problem);
-    this.log.warn(problem);
   }
 
   async #withTotals<Summary>(
@@ -551,25 +490,8 @@ export class Crawldex {
     return result;
   }
 
-  async #dropRetired(): Promise<void> {
-    await sleep(SWITCH_GRACE_MS);
-    await (await operations()).dropRetired(this.stores, SWITCH_GRACE_MS / 2);
-  }
-
-  async #prepareToWrite(semantic?: Options['semantic']): Promise<void> {
-    await this.checkObjects();
-    await (await operations()).prepareToWrite(this.stores, this.config);
-    await this.chooseModel(semantic);
-  }
-
   async #freshReader(): Promise<IndexReader> {
     return (await this.freshIndex()).reader;
-  }
-
-  #loadWorkers(): Promise<Workers> {
-    if (this.#closing) throw new CrawldexError('This crawldex is closed');
-    this.#workers ??= import('./workers.ts').then(({ Workers }) => new Workers(this.stores, this.config));
-    return this.#workers;
   }
 
   #loadMarkdown(): Promise<MarkdownPages> {
@@ -580,19 +502,8 @@ export class Crawldex {
 
   /** Finishes the jobs in hand, then lets go of the stores. */
   async #close(): Promise<void> {
-    const workers = await this.#workers;
-    await this.#drain(async () => {
-      await workers?.drain();
-      await this.stores.batches.queues.close();
-    });
+    await this.#runner.drain();
     this.#index.close();
-    await Promise.all([workers?.stopThreads(), (await this.#markdown)?.close(), this.stores.close()]);
-  }
-
-  async #drain(drain: () => Promise<void>): Promise<void> {
-    const drained = new AbortController();
-    const timeoutMs = this.redis.status === 'ready' ? DRAIN_MS.withRedis : DRAIN_MS.withoutRedis;
-    await Promise.race([drain().catch(() => {}), sleep(timeoutMs, drained.signal)]);
-    drained.abort();
+    await Promise.all([this.#runner.stopThreads(), (await this.#markdown)?.close(), this.stores.close()]);
   }
 }

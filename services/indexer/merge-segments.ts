@@ -32,6 +32,10 @@ export interface MergeOutput {
   file: Uint8Array;
 }
 
+export function buffersOf(segments: readonly { file: Uint8Array }[]): ArrayBuffer[] {
+  return segments.map(({ file }) => file.buffer as ArrayBuffer);
+}
+
 const DROPPED = -1;
 
 const block = new PostingBlock();

@@ -3,6 +3,8 @@ import type { Catalog } from '../../shared/pipeline/catalog.ts';
 import type { Log } from '../../shared/runtime/log.ts';
 import type { ThreadPool } from '../../shared/runtime/thread-pool.ts';
 import { IndexWriter } from './index-writer.ts';
+import { buffersOf } from './merge-segments.ts';
+import type { RunMerge } from './merge-shard.ts';
 
 const MERGE_TASK = new URL('./merge-task.js', import.meta.url);
 const MERGE_POLL_MS = 250;
@@ -26,6 +28,7 @@ export async function startIndexer(
     return live;
   };
   const liveWriters = async (): Promise<IndexWriter[]> => Promise.all((await liveGenerations()).map(writerOf));
+  const runMerge: RunMerge = (input) => pool.run(MERGE_TASK, input, { transferList: buffersOf(input.sources) });
   let mayMerge = true;
 
   const worker = await batches.work('index', { concurrency: 1, log, signal }, async (entry) => {
@@ -42,7 +45,7 @@ export async function startIndexer(
     if (!mayMerge) return;
     mayMerge = false;
     for (const writer of await liveWriters()) {
-      while (!signal.aborted && (await writer.merge((input) => pool.run(MERGE_TASK, input))));
+      while (!signal.aborted && (await writer.merge(runMerge)));
     }
   });
   const collecting = queues.activity.poll(signal, COLLECT_MS, async () => {

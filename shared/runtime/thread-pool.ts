@@ -15,6 +15,12 @@ export interface Watched {
   setAside: Map<number, string>;
 }
 
+interface RunOptions {
+  signal?: AbortSignal;
+  /** Buffers of the input that move to the thread and are not copied. */
+  transferList?: ArrayBuffer[];
+}
+
 /** The threads of one kind of task. */
 interface ThreadGroup {
   threads: Piscina;
@@ -47,12 +53,12 @@ export class ThreadPool {
   }
 
   /** Runs the default export of a module. */
-  async run<Input, Output>(module: URL, input: Input, signal?: AbortSignal): Promise<Output> {
+  async run<Input, Output>(module: URL, input: Input, options: RunOptions = {}): Promise<Output> {
     const group = this.#groupOf(module);
     await this.#acquire(group);
     try {
       if (this.#isClosed) throw new Error('The threads are stopped');
-      return await group.threads.run(input, { signal });
+      return await group.threads.run(input, options);
     } finally {
       group.running--;
       this.#startNext(group);
@@ -67,7 +73,11 @@ export class ThreadPool {
       const hung = new AbortController();
       const watch = this.#watch(progress, hung);
       try {
-        return await this.run<Input & Watched, Output>(module, { ...input, progress, setAside }, hung.signal);
+        return await this.run<Input & Watched, Output>(
+          module,
+          { ...input, progress, setAside },
+          { signal: hung.signal },
+        );
       } catch (error) {
         const culprit = Atomics.load(progress, 0) - 1;
         if (culprit < 0 || setAside.has(culprit) || this.#isClosed) throw error;

@@ -6,12 +6,11 @@ import type { Branding } from './branding.ts';
 import { documentPath, optionsOf, type PageState, pageState } from './page-state.ts';
 import type { SearchSite } from './search-site.ts';
 import { fileLabelOf, languageOf, titleOf } from './views/document-views.ts';
+import { withShortLead } from './views/short-lead.ts';
 import type { VisitLog } from './visit-log.ts';
 import { type Words, wordsFor } from './words/words.ts';
 
 const PAGES = 8;
-/** A snippet has one line, so no more than this stands before its first mark. */
-const LEAD_CHARS = 32;
 const DIALOG_MESSAGES = [
   'search',
   'allResults',
@@ -84,16 +83,4 @@ function pageOf(hit: Hit, state: PageState) {
   const place = top ? { href: top, snippet: readableUrl(top), highlights: [] } : { href, snippet, highlights };
   const rows = [{ title: titleOf(hit), titleHighlights, ...place }, ...sections].map(withShortLead);
   return { rows, best, badge: fileLabelOf(hit.type) ?? hit.version, lang: languageOf(hit.lang) };
-}
-
-function withShortLead(row: Row): Row {
-  const { snippet, highlights } = row;
-  const first = highlights[0]?.[0] ?? 0;
-  if (first <= LEAD_CHARS) return row;
-  // Text without spaces has wide letters, so fewer of them fit.
-  const before = snippet.slice(first - LEAD_CHARS, first);
-  const lead = /\s(.*)/s.exec(before)?.[1] ?? [...before].slice(-LEAD_CHARS / 4).join('');
-  const shown = `… ${lead}${snippet.slice(first)}`;
-  const shift = shown.length - snippet.length;
-  return { ...row, snippet: shown, highlights: highlights.map(([start, end]) => [start + shift, end + shift]) };
 }

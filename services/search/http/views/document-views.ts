@@ -6,6 +6,7 @@ import type { Alternate, Highlight, Hit, HitSection } from '../../types.ts';
 import type { RelatedHit } from '../find.ts';
 import { documentPath, type Visit } from '../page-state.ts';
 import type { Words } from '../words/words.ts';
+import { withShortLead } from './short-lead.ts';
 
 type Named = Pick<Document, 'id' | 'url' | 'title'>;
 
@@ -33,7 +34,7 @@ export function marked(text: string, highlights: readonly Highlight[] = []): Con
 }
 
 function sectionList(sections: HitSection[], lang: string | undefined, ping: Content): Content {
-  const items = sections.map(
+  const items = sections.map(withShortLead).map(
     ({ title, titleHighlights, link, snippet, highlights }) =>
       html`<li><a href="${webUrl(link)}" ${ping}>${marked(title, titleHighlights)}</a> <span>${marked(snippet, highlights)}</span></li>`,
   );

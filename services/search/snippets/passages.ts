@@ -28,7 +28,9 @@ export function bestPassages({ sections }: TextLayout, marks: readonly Mark[], w
     const end = section + 1 < sections.length ? sections[section + 1].position : 2 ** 30;
     let next = first;
     while (next < marks.length && marks[next].start < end) next++;
-    const { position = 0, bodyPosition = 0 } = sections[section] ?? {};
+    const position = sections[section]?.position ?? 0;
+    // A paragraph that opens with a name is its section's first line, but only its start counts as the title.
+    const bodyPosition = Math.min(sections[section]?.bodyPosition ?? 0, position + WINDOW_POSITIONS);
     const titleTargets: number[] = [];
     let body = first;
     for (; body < next && marks[body].start < bodyPosition; body++) {

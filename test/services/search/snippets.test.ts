@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import type { Document } from '../../../shared/messages/document.ts';
+import { DEFINITION_LEVEL } from '../../../shared/messages/sections.ts';
 import { useIndexes } from './indexes.ts';
 
 const index = useIndexes();
@@ -34,6 +35,15 @@ test.each([
   ['en', 'Harbours and harpoons', 'har* -moon', ['Harbours', 'harpoons']],
 ])('highlights in %s: %s', async (lang, text, query, marked) => {
   expect((await hitOf({ lang, text }, query)).marked).toEqual(marked);
+});
+
+test('a word far into a paragraph that opens with a name is in the snippet', async () => {
+  const text = `Gauge ${filler(30)}It shows the tide.`;
+  const hit = await hitOf(
+    { text, sections: [{ offset: 0, title: 'Gauge', anchor: null, level: DEFINITION_LEVEL }] },
+    'tide',
+  );
+  expect(hit.marked).toEqual(['tide']);
 });
 
 test('function words are marked only inside a phrase, or where the query has no other words', async () => {

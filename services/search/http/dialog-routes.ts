@@ -57,7 +57,11 @@ export function dialogHitsRoute(app: WebApp, site: SearchSite, visits: VisitLog 
       tally: words.text('results', { count: total }),
       note: noteOn(result, words),
       report: reports?.search,
-      pages: hits.map((hit, at) => ({ ...pageOf(hit, state), report: reports?.click(at + 1, hit.url ?? hit.id) })),
+      pages: hits.map((hit, at) => ({
+        ...pageOf(hit, state),
+        badge: badgeOf(hit, hits),
+        report: reports?.click(at + 1, hit.url ?? hit.id),
+      })),
     };
   });
 }
@@ -82,5 +86,12 @@ function pageOf(hit: Hit, state: PageState) {
   const top = best > 0 && webUrl(url);
   const place = top ? { href: top, snippet: readableUrl(top), highlights: [] } : { href, snippet, highlights };
   const rows = [{ title: titleOf(hit), titleHighlights, ...place }, ...sections].map(withShortLead);
-  return { rows, best, badge: fileLabelOf(hit.type) ?? hit.version, lang: languageOf(hit.lang) };
+  return { rows, best, lang: languageOf(hit.lang) };
+}
+
+/** The dialog shows few addresses, so pages of several sites with one title are told apart by their site. */
+function badgeOf(hit: Hit, hits: Hit[]): string | undefined {
+  const hostOf = ({ url }: Hit) => URL.parse(url ?? '')?.host;
+  const hasNamesake = hits.some((other) => other.title === hit.title && hostOf(other) !== hostOf(hit));
+  return (hasNamesake && hostOf(hit)) || (fileLabelOf(hit.type) ?? hit.version);
 }

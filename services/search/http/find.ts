@@ -1,3 +1,4 @@
+import { repeatsTitle } from './repeats-title.ts';
 import type { SearchSite } from './search-site.ts';
 
 export interface RelatedHit {
@@ -17,8 +18,14 @@ export async function relatedHits(site: SearchSite, id: string, limit: number): 
   return documents.flatMap((document, at) => {
     if (!document) return [];
     const { title, text } = document;
-    const opening = text.startsWith(`${title}\n`) ? text.slice(title.length + 1) : text;
-    const description = DESCRIPTION.exec(document.description || opening)?.[0].replace(/\s+/g, ' ') ?? '';
+    const [firstLine] = text.split('\n', 1);
+    const whole = document.description || (repeatsTitle(firstLine, title) ? text.slice(firstLine.length) : text);
+    const description = shortened(whole.trim());
     return { id: document.id, url: document.url, title, description, score: related[at].score };
   });
+}
+
+function shortened(text: string): string {
+  const start = DESCRIPTION.exec(text)?.[0] ?? '';
+  return `${start}${start === text ? '' : ' …'}`.replace(/\s+/g, ' ');
 }

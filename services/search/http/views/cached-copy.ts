@@ -2,6 +2,7 @@ import type { Document } from '../../../../shared/messages/document.ts';
 import { readableUrl } from '../../../../shared/web/format.ts';
 import { type Content, externalLink, type Html, html } from '../../../../shared/web/html.ts';
 import type { Highlight } from '../../types.ts';
+import { repeatsTitle } from '../repeats-title.ts';
 import type { Words } from '../words/words.ts';
 import { languageAttributes, marked, titleOf } from './document-views.ts';
 
@@ -20,7 +21,7 @@ export function cachedCopy(words: Words, document: Document, marks: Highlight[][
         own.push([highlights[next][0] - start, highlights[next][1] - start]);
       }
       start += line.length + 1;
-      if (line.trim() === '' || (at === 0 && line === title)) return null;
+      if (line.trim() === '' || (at === 0 && repeatsTitle(line, title))) return null;
       const id = own.length > 0 && !hasMatch && html` id="match"`;
       hasMatch ||= own.length > 0;
       return headings.has(line) ? html`<h2${id}>${marked(line, own)}</h2>` : html`<p${id}>${marked(line, own)}</p>`;

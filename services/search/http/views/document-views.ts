@@ -34,10 +34,12 @@ export function marked(text: string, highlights: readonly Highlight[] = []): Con
 }
 
 function sectionList(sections: HitSection[], lang: string | undefined, ping: Content): Content {
-  const items = sections.map(withShortLead).map(
-    ({ title, titleHighlights, link, snippet, highlights }) =>
-      html`<li><a href="${webUrl(link)}" ${ping}>${marked(title, titleHighlights)}</a> <span>${marked(snippet, highlights)}</span></li>`,
-  );
+  const items = sections
+    .map(withShortLead)
+    .map(
+      ({ title, titleHighlights, link, snippet, highlights }) =>
+        html`<li><a href="${webUrl(link)}" ${ping}>${marked(title, titleHighlights)}</a> <span>${marked(snippet, highlights)}</span></li>`,
+    );
   return items.length > 0 && html`<ul class="sections" ${languageAttributes(lang)}>${items}</ul>`;
 }
 
@@ -61,7 +63,12 @@ export function listItem(
   clickPath?: string,
 ): Html {
   const { id, url, link, lang, date, type, sections = [], alternates = [], missing } = document;
-  const section = document.section?.filter((heading) => heading !== document.title) ?? [];
+  const section = (document.section ?? [])
+    .filter((heading) => heading !== document.title)
+    .map((heading, at) => [
+      at > 0 && ' › ',
+      marked(heading, sections.find(({ title }) => title === heading)?.titleHighlights),
+    ]);
   const ping = clickPath && html`ping="${clickPath}"`;
   const title = document.title.trim() ? marked(document.title, document.titleHighlights) : titleOf(document);
   const cached = documentPath('/cached', id, state);
@@ -70,7 +77,7 @@ export function listItem(
   return html`<li>
     <h2 ${languageAttributes(lang)}><a href="${href ?? cached}" ${ping}>${title}</a></h2>
     <p class="address">${fileLabel && html`<span class="badge">${fileLabel}</span> `}${readableUrl(url ?? id)}</p>
-    <p class="snippet" ${languageAttributes(lang)}>${section.length > 0 && html`<b class="section">${section.join(' › ')}</b> `}${summary}</p>
+    <p class="snippet" ${languageAttributes(lang)}>${section.length > 0 && html`<b class="section">${section}</b> `}${summary}</p>
     ${sectionList(
       sections.filter((other) => other.link !== link && webUrl(other.link)),
       lang,

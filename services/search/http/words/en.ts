@@ -13,7 +13,7 @@ export const en = {
   tipPhrase: 'this phrase',
   tipWithout: 'without a word',
   tipEither: 'either word',
-  tipPrefix: 'words that start so',
+  tipPrefix: 'words with this start',
   tipTitle: 'in the title',
   tipSite: 'on one site',
   keys: '{slash} goes to the box, {down} and {up} through the results, and {right} takes the first completion.',

@@ -62,6 +62,7 @@ describe.skipIf(!chromium)('the dialog on another origin', () => {
     const documents = [
       { id: 'tides', url: `${site}/tides`, html: TIDES },
       { id: 'far', url: 'http://127.0.0.2/far', title: 'Far tables', text: 'Tables of another port.' },
+      { id: 'namesake', url: 'http://127.0.0.2/ferry', title: 'The ferry', text: 'It sails at noon.' },
       { id: 'chinese', url: `${site}/zh`, title: '潮汐', text: '港口的潮汐表在灯塔出售。' },
       { id: MARKUP, url: "javascript:document.title='ran'", title: MARKUP, text: `mischievous ${MARKUP}` },
       ...BOATS.map((boat) => ({
@@ -159,6 +160,14 @@ describe.skipIf(!chromium)('the dialog on another origin', () => {
     await page.keyboard.press('/');
     await page.getByRole('button', { name: 'Clear' }).click();
     expect(await page.getByRole('option').count()).toBe(0);
+  });
+
+  test('pages of two sites with one title show their site', async () => {
+    await visit();
+    await search('ferry');
+    expect((await page.locator('.badge').allTextContents()).sort()).toEqual([new URL(site).host, '127.0.0.2']);
+    await search('ketch');
+    expect(await page.locator('.badge').count()).toBe(0);
   });
 
   test('keys that come while it loads are kept, and Enter waits for their hits', async () => {

@@ -2,13 +2,16 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { load } from 'cheerio';
 import { beforeAll, expect, test, vi } from 'vitest';
-import { accessibilityFaults, findChromium, launchBrowser } from '../../../support/browser.ts';
+import { findChromium, launchBrowser, screenFaults } from '../../../support/browser.ts';
 import { PATIENCE, type Served, useServers } from '../../server/served.ts';
 
 const chromium = findChromium();
 const servers = useServers();
 const LOGO = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 1"><rect width="2" height="1"/></svg>';
 const NAME = 'Kiln & <Glaze>';
+const GLAZES = `<title>Glazes | Pottery</title><main><h1>Glazes</h1><p>A glaze is a thin coat of glass.</p>
+  <h2 id="dark">Tenmoku</h2><p>Iron makes it black.</p>
+  <h2 id="mixing">Mixing</h2><p>Weigh the powders, stir them into water, and sieve all of it twice for a smooth tenmoku.</p></main>`;
 let server: Served;
 
 async function open(path: string, headers: Record<string, string> = {}) {
@@ -33,6 +36,7 @@ beforeAll(async () => {
       text: `Batch ${at} is made of clay.`,
     })),
     { id: 'kiln', lang: 'en', title: 'Firing', text: 'Load the shelves.\nWe fired the kiln, and both kilns <held>.' },
+    { id: 'glazes', url: 'https://pottery.example/glazes', html: GLAZES },
     { id: 'ru', lang: 'ru', title: 'Обжиг глины', text: 'Печь нагревают медленно.' },
     { id: 'zh', lang: 'zh', title: '陶瓷历史', text: '陶瓷的历史很长。' },
   ];
@@ -98,6 +102,20 @@ test.each([
   expect($('[aria-current=page]').text()).toBe(String(page));
 });
 
+test("a hit's own heading is marked, and the line of another section starts near its mark", async () => {
+  const $ = await open('/?q=tenmoku');
+  expect($.texts('.section mark')).toEqual(['Tenmoku']);
+  expect($.texts('.sections li')).toEqual(['Mixing … all of it twice for a smooth tenmoku.']);
+});
+
+test('the cached copy does not repeat the title as its first heading', async () => {
+  expect((await open('/cached?id=glazes')).texts('article :is(h1, h2)')).toEqual([
+    'Glazes | Pottery',
+    'Tenmoku',
+    'Mixing',
+  ]);
+});
+
 test.each([
   ['the kiln fires', ['Firing', 'fired', 'kiln', 'kilns']],
   ['shelvse -cups', ['shelves']],
@@ -117,18 +135,11 @@ test.skipIf(!chromium)(
     const browser = await launchBrowser(chromium);
     try {
       const page = await browser.newPage({ baseURL: server.url, locale: 'de' });
-      for (const [width, colorScheme] of [
-        [1280, 'light'],
-        [360, 'dark'],
-      ] as const) {
-        await page.setViewportSize({ width, height: 800 });
-        await page.emulateMedia({ colorScheme });
-        for (const path of ['/', '/?q=claay&page=6', '/cached?id=kiln&q=kiln']) {
-          await page.goto(path);
-          expect(await accessibilityFaults(page), path).toEqual([]);
-          expect(await page.evaluate('document.documentElement.scrollWidth'), path).toBeLessThanOrEqual(width);
-        }
+      for (const path of ['/', '/?q=claay&page=6', '/cached?id=kiln&q=kiln', '/?q=tenmoku']) {
+        await page.goto(path);
+        expect(await screenFaults(page), path).toEqual([]);
       }
+      await page.emulateMedia({ colorScheme: 'dark' });
       expect(await page.evaluate(`getComputedStyle(document.querySelector('.primary')).backgroundColor`)).toBe(
         'rgb(255, 204, 0)',
       );

@@ -8,12 +8,12 @@ import { tickBox } from './parts.ts';
 export const SCOPE_LABELS = {
   folder: "The URL's folder",
   host: 'The whole host',
-  domain: 'The domain and its subdomains',
+  domain: 'Domain and subdomains',
   web: 'Anywhere on the web',
 };
 export const RENDER_LABELS = {
-  '': 'Where needed, with a sandbox only',
-  auto: 'Where needed',
+  '': 'If needed, in a sandbox',
+  auto: 'If needed',
   always: 'On every page',
   never: 'Never',
 };

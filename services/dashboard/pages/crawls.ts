@@ -129,7 +129,9 @@ function troubleNotice(crawl: CrawlInfo): Content {
   if (!trouble) return null;
   const back = crawlPathOf(crawl);
   const allow = postButton(pathWith(`${back}/allow-removals`, { back }), 'Refresh and allow the removals');
-  return html`<div class="notice stack ${trouble.isLoss ? 'bad' : 'warn'}"><p>${trouble.advice}</p>${crawl.removalsHeld && allow}</div>`;
+  const render = html`<p>Here, that setting is <b>Run JavaScript</b> under <b>Edit</b>.</p>`;
+  return html`<div class="notice stack ${trouble.isLoss ? 'bad' : 'warn'}"><p>${trouble.advice}</p>
+    ${crawl.removalsHeld && allow}${trouble.advice.includes('--render') && render}</div>`;
 }
 
 function details(crawl: CrawlInfo): Html {

@@ -1,6 +1,6 @@
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { accessibilityFaults, findChromium, launchBrowser } from '../../support/browser.ts';
+import { findChromium, launchBrowser, screenFaults } from '../../support/browser.ts';
 import { harbourPages, MARKUP, PATIENCE, type Served, send, useServers } from '../server/served.ts';
 
 const chromium = findChromium();
@@ -23,18 +23,7 @@ describe.skipIf(!chromium)('the dashboard in Chromium', () => {
     return hits.map(({ title, pinned }) => title + (pinned ? ', pinned' : ''));
   }
 
-  /** Light on a desktop, and dark on a phone. */
-  async function expectAccessible(): Promise<void> {
-    for (const [width, colorScheme] of [
-      [360, 'dark'],
-      [1280, 'light'],
-    ] as const) {
-      await page.setViewportSize({ width, height: 800 });
-      await page.emulateMedia({ colorScheme });
-      expect(await accessibilityFaults(page)).toEqual([]);
-      expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(width);
-    }
-  }
+  const expectAccessible = async () => expect(await screenFaults(page)).toEqual([]);
 
   beforeAll(async () => {
     [site, elsewhere] = await Promise.all([servers.site(pages), servers.site(otherPages)]);
@@ -214,6 +203,9 @@ describe.skipIf(!chromium)('the dashboard in Chromium', () => {
       .waitFor();
     await rowOf(site).getByText('Removals held').waitFor();
     expect(await page.getByText('Finished').count()).toBe(0);
+    await rowOf(app).getByRole('link').first().click();
+    await page.getByText('that setting is Run JavaScript under Edit').waitFor();
+    await page.goBack();
     await rowOf(site).getByRole('link').first().click();
     await page.getByText('The refresh would have removed 18 of its 18 pages').waitFor();
     await expectAccessible();

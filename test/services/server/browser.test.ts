@@ -1,6 +1,6 @@
 import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { accessibilityFaults, findChromium, launchBrowser } from '../../support/browser.ts';
+import { accessibilityFaults, findChromium, launchBrowser, screenFaults } from '../../support/browser.ts';
 import { harbourPages, MARKUP, PATIENCE, type Served, useServers } from './served.ts';
 
 const chromium = findChromium();
@@ -120,7 +120,9 @@ describe.skipIf(!chromium)('in Chromium', () => {
     const admin = [
       '',
       '/crawls',
+      '/crawls/new',
       `/crawls/${crawl.id}`,
+      `/crawls/${crawl.id}/delete`,
       '/hosts',
       '/failures',
       '/links',
@@ -134,20 +136,12 @@ describe.skipIf(!chromium)('in Chromium', () => {
       '/?q=mischievous',
       '/?q=qqqq',
       `/cached?id=${site}/tides`,
+      `/related?id=${site}/tides`,
       ...admin.map((rest) => `/admin${rest}`),
     ]) {
       expect((await page.goto(path))?.status(), path).toBe(200);
-      for (const [width, colorScheme] of [
-        [1280, 'light'],
-        [360, 'dark'],
-      ] as const) {
-        await page.setViewportSize({ width, height: 800 });
-        await page.emulateMedia({ colorScheme });
-        expect(await accessibilityFaults(page), path).toEqual([]);
-        expect(await page.evaluate('document.documentElement.scrollWidth'), path).toBeLessThanOrEqual(width);
-      }
+      expect(await screenFaults(page), path).toEqual([]);
     }
-    await page.setViewportSize({ width: 1280, height: 800 });
   });
 
   test('Bull Board shows the queues', async () => {

@@ -36,7 +36,7 @@ export interface IdFate {
 
 const DEFAULT_CACHE_BYTES = 256 * 2 ** 20;
 /** Scores and texts grow with the index, so the cache must too if it is to hold what people ask for. */
-const CACHE_BYTES = { least: 128 * 2 ** 20, perDocument: 1024 };
+const CACHE_BYTES = { least: 96 * 2 ** 20, perDocument: 1024 };
 const FRESH_MS = 200;
 /** What is still missing after so many newer snapshots was not collected: it is damage. */
 const MAX_ATTEMPTS = 8;

@@ -47,8 +47,8 @@ export interface IndexedSection extends Section {
 export interface TextLayout {
   textLength: number;
   /** Places between tokens, some 20 to 48 positions apart and starting at 0: the position and the offset of each. */
-  cutPositions: readonly number[];
-  cutOffsets: readonly number[];
+  cutPositions: Int32Array;
+  cutOffsets: Int32Array;
   sections: readonly IndexedSection[];
 }
 

@@ -2,6 +2,7 @@
 import type { Document } from '../messages/document.ts';
 import { outlineOf } from '../messages/sections.ts';
 import { type Awaitable, all, andThen } from '../runtime/awaitable.ts';
+import { OffHeapText } from '../runtime/off-heap-text.ts';
 import type { CacheTable } from './block-cache.ts';
 import { ByteReader, ByteWriter } from './bytes.ts';
 import { packJson, packText, unpackJson, unpackText } from './packed-text.ts';
@@ -89,11 +90,15 @@ function decodeSections(bytes: Uint8Array): IndexedSection[] {
   });
 }
 
-function decodeCuts(bytes: Uint8Array): { positions: number[]; offsets: number[] } {
-  const [positions, offsets] = [[0], [0]];
-  for (let reader = new ByteReader(bytes), cut = 0; !reader.done; cut++) {
-    positions.push(positions[cut] + reader.varint());
-    offsets.push(offsets[cut] + reader.varint());
+function decodeCuts(bytes: Uint8Array): { positions: Int32Array; offsets: Int32Array } {
+  let numbers = 0;
+  for (const byte of bytes) if (byte < 128) numbers++;
+  const length = 1 + (numbers >> 1);
+  const both = new Int32Array(2 * length);
+  const [positions, offsets] = [both.subarray(0, length), both.subarray(length)];
+  for (let reader = new ByteReader(bytes), cut = 1; cut < length; cut++) {
+    positions[cut] = positions[cut - 1] + reader.varint();
+    offsets[cut] = offsets[cut - 1] + reader.varint();
   }
   return { positions, offsets };
 }
@@ -166,10 +171,11 @@ export class StoredDocumentReader {
 
   text(from: number, to: number): Awaitable<string> {
     const first = Math.floor(from / CHUNK_LENGTH);
-    const chunks: Awaitable<string>[] = [];
+    const chunks: Awaitable<OffHeapText>[] = [];
     for (let chunk = first; chunk * CHUNK_LENGTH < Math.min(to, this.#textLength); chunk++) {
       const part = FIRST_CHUNK + chunk;
-      chunks.push(this.#table.load(this.#keyOf(part), () => andThen(this.#bytes(part, part), unpackText), stringBytes));
+      const read = () => andThen(this.#bytes(part, part), (bytes) => new OffHeapText(unpackText(bytes)));
+      chunks.push(this.#table.load(this.#keyOf(part), read, ({ bytes }) => bytes));
     }
     return andThen(all(chunks), (texts) => {
       let text = '';
@@ -196,7 +202,7 @@ export class StoredDocumentReader {
       const sections = decodeSections(bytes.subarray(cutBytes));
       return { textLength: this.#textLength, cutPositions: positions, cutOffsets: offsets, sections };
     };
-    const bytesOf = ({ cutOffsets, sections }: TextLayout) => 200 + 24 * cutOffsets.length + 200 * sections.length;
+    const bytesOf = ({ cutOffsets, sections }: TextLayout) => 500 + 8 * cutOffsets.length + 200 * sections.length;
     return this.#table.load(this.#keyOf(CUTS), () => andThen(this.#bytes(CUTS, SECTIONS), decode), bytesOf);
   }
 

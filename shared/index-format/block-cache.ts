@@ -9,38 +9,53 @@ interface Entry<Key = unknown, Value = unknown> {
   readonly value: Value;
   readonly bytes: number;
   isUsed: boolean;
+  older: Entry | undefined;
+  newer: Entry | undefined;
 }
 
-/** The entries of all tables, oldest first. One that was used since its last turn gets another, so a hit only sets a flag. */
+/**
+ * The entries of all tables, oldest first. One that was used since its last turn gets another, so a hit only sets a flag.
+ * It is a linked list, since a Set's iterator that is kept between evictions holds on to the entries removed meanwhile.
+ */
 class Evictions {
   maxBytes: number;
   #bytes = 0;
-  readonly #queue = new Set<Entry>();
-  /** A new iterator would first have to pass all that was deleted. */
-  readonly #hand = this.#queue.values();
+  #oldest: Entry | undefined;
+  #newest: Entry | undefined;
 
   constructor(maxBytes: number) {
     this.maxBytes = maxBytes;
   }
 
   add(entry: Entry): void {
-    this.#queue.add(entry);
-    this.#bytes += entry.bytes;
-    while (this.#bytes > this.maxBytes) {
-      const oldest = this.#hand.next().value as Entry;
+    this.#append(entry);
+    while (this.#oldest && this.#bytes > this.maxBytes) {
+      const oldest = this.#oldest;
       this.remove(oldest);
       if (!oldest.isUsed) continue;
       oldest.isUsed = false;
-      oldest.entries.set(oldest.key, oldest);
-      this.#queue.add(oldest);
-      this.#bytes += oldest.bytes;
+      this.#append(oldest);
     }
   }
 
   remove(entry: Entry): void {
-    this.#queue.delete(entry);
+    const { older, newer } = entry;
+    if (older) older.newer = newer;
+    else this.#oldest = newer;
+    if (newer) newer.older = older;
+    else this.#newest = older;
+    entry.older = entry.newer = undefined;
     entry.entries.delete(entry.key);
     this.#bytes -= entry.bytes;
+  }
+
+  #append(entry: Entry): void {
+    entry.older = this.#newest;
+    if (this.#newest) this.#newest.newer = entry;
+    else this.#oldest = entry;
+    this.#newest = entry;
+    entry.entries.set(entry.key, entry);
+    this.#bytes += entry.bytes;
   }
 }
 
@@ -67,9 +82,8 @@ export class CacheTable<Key, Value> {
     const earlier = this.#entries.get(key);
     if (earlier) this.#evictions.remove(earlier);
     const bytes = Math.ceil(valueBytes) + ENTRY_BYTES + (typeof key === 'string' ? key.length : 0);
-    const entry = { entries: this.#entries, key, value, bytes, isUsed: earlier !== undefined };
-    this.#entries.set(key, entry);
-    this.#evictions.add(entry);
+    const isUsed = earlier !== undefined;
+    this.#evictions.add({ entries: this.#entries, key, value, bytes, isUsed, older: undefined, newer: undefined });
   }
 
   /** The value itself if it is there, so that a warm path waits for nothing. A failure is not kept. */

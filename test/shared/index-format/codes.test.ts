@@ -1,3 +1,6 @@
+import { setImmediate } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BitReader, BitWriter, bitsAt, viewOf, widthOf } from '../../../shared/index-format/bits.ts';
@@ -78,4 +81,22 @@ test("the cache's tables share its bytes, what is in use stays, and a closed tab
   second.close();
   for (const key of [3, 4]) first.set(key, 'new', 3000);
   expect([first.get(1), first.get(3), second.get(1)]).toEqual(['used', 'new', undefined]);
+});
+
+test('a cache that never fills lets go of the values of closed tables', async () => {
+  const cache = new BlockCache(2 ** 30);
+  const fillAndClose = (): WeakRef<object>[] => {
+    const table = cache.table();
+    const values = Array.from({ length: 100 }, () => ({}));
+    for (const [key, value] of values.entries()) table.set(key, value, 100);
+    table.close();
+    return values.map((value) => new WeakRef(value));
+  };
+  cache.set('lasting', 'kept', 100);
+  const closed = Array.from({ length: 10 }, fillAndClose).flat();
+  // A weak reference holds its value until the end of the turn that made it.
+  await setImmediate();
+  setFlagsFromString('--expose-gc');
+  runInNewContext('gc')();
+  expect([closed.filter((value) => value.deref()).length, cache.get('lasting')]).toEqual([0, 'kept']);
 });

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { Searcher } from '../../../services/search/searcher.ts';
@@ -147,3 +148,56 @@ test('a searcher that has lived through commits, merges and a small cache answer
     }
   }
 }, 60_000);
+
+test('queries beside commits, merges, collection and queries that time out each get the answer of one snapshot', async () => {
+  const { store, writer, apply, analyzer } = await index(documents.slice(0, 300), { batchSize: 40 });
+  const texts = [
+    'tide',
+    'sail moon',
+    '"tide sail" s*',
+    'rope -gull',
+    'title:tides anchor*',
+    'tide sail moon rope kelp',
+  ];
+  const ask = async (searcher: Searcher, text: string, timeoutMs?: number) =>
+    JSON.stringify({ ...(await searcher.search(text, { timeoutMs })), tookMs: 0 });
+  const expected = new Set<string>();
+  const addFreshAnswers = async () => {
+    const fresh = new Searcher(new IndexReader(store), analyzer);
+    for (const text of texts) expected.add(await ask(fresh, text));
+  };
+  await addFreshAnswers();
+
+  const readers = [new IndexReader(store), new IndexReader(store, { cacheBytes: 30_000 })];
+  const answers = new Set<string>();
+  let isWriting = true;
+  const keepAsking = async (searcher: Searcher, first: number) => {
+    for (let at = first; isWriting; at++) {
+      const text = texts[at % texts.length];
+      const hurried = ask(searcher, text, 1).catch((error) => expect(error.message).toContain('its limit of 1 ms'));
+      answers.add((await Promise.all([hurried, ask(searcher, text), setImmediate()]))[1]);
+    }
+  };
+  const write = async () => {
+    const changed = sample(3);
+    for (let step = 0; step < 12; step++) {
+      const deletes = documents
+        .slice(20 * step, 20 * step + 20)
+        .map(({ id }): Change => ({ kind: 'delete', id, version: nextVersion() }));
+      await apply([...deletes, ...changed.slice(290 + 5 * step, 297 + 5 * step).map((one) => put(one))]);
+      await Promise.all(readers.map((reader) => reader.refresh()));
+      await addFreshAnswers();
+      await mergeAll(writer);
+      await writer.collect(0);
+    }
+  };
+  const searchers = readers.map((reader) => new Searcher(reader, analyzer));
+  await Promise.all([
+    ...searchers.flatMap((searcher) => [0, 1, 3].map((first) => keepAsking(searcher, first))),
+    write().finally(() => {
+      isWriting = false;
+    }),
+  ]);
+  expect(answers.size).toBeGreaterThan(texts.length);
+  expect([...answers].filter((answer) => !expected.has(answer))).toEqual([]);
+}, 120_000);

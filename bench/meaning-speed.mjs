@@ -59,9 +59,10 @@ for (const mode of ['words', 'hybrid']) printTimes(`Query, ${mode}`, await time(
 await crawldex.close();
 
 await printRates();
-const vectors = await model.embed(questions.map((text) => settings.queryPrefix + text));
+// One at a time, as a search does: a quantized model's vector varies a little with the other texts of its batch.
+const queries = [];
+for (const text of questions) queries.push({ text, vector: (await model.embed([settings.queryPrefix + text]))[0] });
 model.close();
-const queries = questions.map((text, at) => ({ text, vector: vectors[at] }));
 const size = Number(values.passages);
 const mixed = await searchMixedPassages(settings, passages, queries, size, (searcher) => time(searcher, 'hybrid'));
 const name = `${size.toLocaleString('en')} passages`;

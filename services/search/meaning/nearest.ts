@@ -1,12 +1,12 @@
 import { DEAD, type Rows } from '../../../shared/vectors/rows.ts';
+import { BLOCK_ROWS } from '../../../shared/vectors/sketches.ts';
 import type { VectorTable } from '../../../shared/vectors/vector-table.ts';
 import type { BudgetedView, IndexView } from '../index-view.ts';
-import type { DocSet } from '../match/doc-set.ts';
+import { countBits, type DocSet, lowestBit } from '../match/doc-set.ts';
 
-/** So many of the passages with the nearest sketches are compared exactly. */
-const COMPARED = { least: 3000, share: 0.01 };
-const ROWS_AT_ONCE = 2 ** 15;
-const PASSED_OVER = 0xffff;
+/** So many of the passages whose sketches get the most votes are compared exactly. */
+const COMPARED = { least: 3000, share: 0.004 };
+const BLOCKS_AT_ONCE = 1024;
 const NO_DOC = -1;
 
 /** A document with its passage that is nearest to a query. */
@@ -44,28 +44,32 @@ export class Passages {
   async nearest(query: Float32Array, allowed: DocSet | undefined, count: number): Promise<Neighbour[]> {
     const { view, budget } = this.#index;
     const { rows } = this;
-    const { length, owners } = rows;
-    const sketch = rows.sketchOf(query);
-    const distances = new Uint16Array(length);
-    const tally = new Int32Array(rows.width + 1);
-    for (let from = 0; from < length; from += ROWS_AT_ONCE) {
-      while (budget.isDue) await budget.pause();
-      this.#measure(sketch, allowed, distances, tally, from, Math.min(length, from + ROWS_AT_ONCE));
-    }
-    const compared = Math.max(COMPARED.least, COMPARED.share * length);
-    let farthest = 0;
-    for (let within = tally[0]; within < compared && farthest < rows.width; ) within += tally[++farthest];
+    const { length, owners, sketches } = rows;
+    const votes = sketches.votesOf(query);
+    const blocks = new Int32Array(Math.ceil(length / BLOCK_ROWS));
+    const counts = new Int32Array(blocks.length * votes.digits);
+    const eachBlock = async (visit: (block: number) => void): Promise<void> => {
+      for (let from = 0; from < blocks.length; from += BLOCKS_AT_ONCE) {
+        while (budget.isDue) await budget.pause();
+        for (let block = from; block < Math.min(blocks.length, from + BLOCKS_AT_ONCE); block++) visit(block);
+      }
+    };
+    await eachBlock((block) => {
+      blocks[block] = this.#allowedRows(allowed, block * BLOCK_ROWS, Math.min(length, (block + 1) * BLOCK_ROWS));
+      if (blocks[block] !== 0) sketches.count(votes, block, counts);
+    });
+    const compared = leadingRows(blocks, counts, Math.max(COMPARED.least, COMPARED.share * length));
 
     const near: Neighbour[] = [];
-    for (let from = 0; from < length; from += ROWS_AT_ONCE) {
-      while (budget.isDue) await budget.pause();
-      for (let row = from, to = Math.min(length, from + ROWS_AT_ONCE); row < to; row++) {
-        if (distances[row] > farthest || owners[row] === DEAD) continue;
+    await eachBlock((block) => {
+      for (let bits = compared[block]; bits !== 0; bits &= bits - 1) {
+        const row = block * BLOCK_ROWS + lowestBit(bits);
+        if (owners[row] === DEAD) continue;
         const [doc, cosine, last] = [this.#docOfSlot[owners[row]], rows.cosine(row, query), near.at(-1)];
         if (last?.doc !== doc) near.push({ doc, row, cosine });
         else if (cosine > last.cosine) [last.row, last.cosine] = [row, cosine];
       }
-    }
+    });
     const least =
       Float64Array.from(near, ({ cosine }) => cosine)
         .sort()
@@ -87,28 +91,38 @@ export class Passages {
     return best;
   }
 
-  #measure(
-    sketch: Int32Array,
-    allowed: DocSet | undefined,
-    out: Uint16Array,
-    tally: Int32Array,
-    from: number,
-    to: number,
-  ) {
-    const { rows } = this;
-    const { owners } = rows;
+  /** A bit for each row of one block. */
+  #allowedRows(allowed: DocSet | undefined, from: number, to: number): number {
+    const { owners } = this.rows;
     const docOfSlot = this.#docOfSlot;
+    let bits = 0;
     for (let row = from; row < to; row++) {
       const slot = owners[row];
       const doc = slot === DEAD || slot >= docOfSlot.length ? NO_DOC : docOfSlot[slot];
-      if (doc === NO_DOC || (allowed && !allowed.has(doc))) out[row] = PASSED_OVER;
-      else {
-        const distance = rows.distance(row, sketch);
-        out[row] = distance;
-        tally[distance]++;
-      }
+      if (doc !== NO_DOC && (!allowed || allowed.has(doc))) bits |= 1 << row;
+    }
+    return bits;
+  }
+}
+
+/** Of the rows in `blocks`, the `wanted` with the highest counts, and any that tie with the last. It goes digit by digit. */
+export function leadingRows(blocks: Int32Array, counts: Int32Array, wanted: number): Int32Array {
+  const digits = counts.length / blocks.length;
+  const [ahead, tied] = [new Int32Array(blocks.length), blocks.slice()];
+  let left = wanted;
+  for (let digit = digits - 1; digit >= 0; digit--) {
+    let higher = 0;
+    for (let at = 0; at < tied.length; at++) higher += countBits(tied[at] & counts[at * digits + digit]);
+    const areEnough = higher >= left;
+    if (!areEnough) left -= higher;
+    for (let at = 0; at < tied.length; at++) {
+      const own = tied[at] & counts[at * digits + digit];
+      if (!areEnough) ahead[at] |= own;
+      tied[at] = areEnough ? own : tied[at] ^ own;
     }
   }
+  for (let at = 0; at < tied.length; at++) ahead[at] |= tied[at];
+  return ahead;
 }
 
 /** A segment's slots outlive the snapshot, so a commit costs a look-up only for its own ids. */

@@ -4,7 +4,6 @@ import { Redis } from 'ioredis';
 import { afterAll, expect, test } from 'vitest';
 import { quantizeRows } from '../../../shared/embedding/vector-math.ts';
 import { encodeVectors, HASH_BYTES } from '../../../shared/vectors/document-vectors.ts';
-import { Rows } from '../../../shared/vectors/rows.ts';
 import { VectorStore } from '../../../shared/vectors/vector-store.ts';
 import { VectorTable } from '../../../shared/vectors/vector-table.ts';
 import { startRedis } from '../../support/redis.ts';
@@ -17,10 +16,10 @@ afterAll(async () => {
   await server.stop();
 });
 
-function vectorsOf(values: number[], width = WIDTH) {
-  const count = values.length / width;
+function vectorsOf(values: number[]) {
+  const count = values.length / WIDTH;
   const rest = { digest: '0'.repeat(2 * HASH_BYTES), hashes: Buffer.alloc(count * HASH_BYTES) };
-  return { ...quantizeRows(Float32Array.from(values), width), ranges: new Uint32Array(2 * count), ...rest };
+  return { ...quantizeRows(Float32Array.from(values), WIDTH), ranges: new Uint32Array(2 * count), ...rest };
 }
 
 test('a table follows writes, deletes and the loss of its store, as a plain map does', async () => {
@@ -50,30 +49,5 @@ test('a table follows writes, deletes and the loss of its store, as a plain map 
         expect(table.rows.get(table.slotOf(id)).bytes).toEqual(expected.get(id) ?? new Int8Array());
     }),
     { seed: 1, numRuns: 25 },
-  );
-});
-
-test('the distance of two sketches is the number of values whose signs differ', () => {
-  const pairs = fc.array(fc.tuple(fc.constantFrom(-1, 1), fc.constantFrom(-1, 1)), {
-    minLength: 1,
-    maxLength: 800,
-    size: 'max',
-  });
-  fc.assert(
-    fc.property(pairs, (values) => {
-      const rows = new Rows(1, new Float32Array(values.length));
-      rows.set(
-        0,
-        vectorsOf(
-          values.map(([own]) => own),
-          values.length,
-        ),
-      );
-      const query = Float32Array.from(values, ([, other]) => other);
-      const differing = values.filter(([own, other]) => own !== other).length;
-      expect(rows.distance(0, rows.sketchOf(query))).toBe(differing);
-      expect(rows.cosine(0, query)).toBeCloseTo(values.length - 2 * differing, 3);
-    }),
-    { seed: 1 },
   );
 });

@@ -2,8 +2,8 @@ import { dot } from '../embedding/vector-math.ts';
 
 /** One word has a bit for each of so many rows. */
 export const BLOCK_ROWS = 32;
-/** A query has this many votes for each dimension on average. More would hardly bring it closer to the cosine. */
-const VOTES_PER_DIMENSION = 0.75;
+/** A query has this many votes for each dimension on average. More take longer, and hardly find more. */
+const VOTES_PER_DIMENSION = 0.5;
 const MAX_VOTES = 4;
 const VOTES_AT_ONCE = 8;
 

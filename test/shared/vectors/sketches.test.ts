@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { leadingRows } from '../../../services/search/meaning/nearest.ts';
-import { dot, quantizeRows } from '../../../shared/embedding/vector-math.ts';
+import { centroidOf, dot, quantizeRows } from '../../../shared/embedding/vector-math.ts';
 import { Rows } from '../../../shared/vectors/rows.ts';
 import { BLOCK_ROWS } from '../../../shared/vectors/sketches.ts';
 
@@ -45,10 +45,9 @@ test('the leading rows are those that a plain count of the votes gives', () => {
   );
 });
 
-test('the nearest rows are among the leading fifth, even of rows that have no pattern', () => {
-  const { rows, query } = randomRows(2000, 128, 1);
-  const nearest = [...rows.owners.keys()]
-    .filter((row) => row % 2 === 0)
-    .sort((a, b) => rows.cosine(b, query) - rows.cosine(a, query));
-  expect(leadingOf(rows, query, 200)).toEqual(expect.arrayContaining(nearest.slice(0, 10)));
+test('rows that a query is made of lead, though each has a cosine of only about 0.45 with it', () => {
+  const { rows } = randomRows(1000, 384, 1);
+  const parts = [0, 62, 64, 500, 998];
+  const query = centroidOf(parts.map((row) => rows.vectorOf(row)));
+  expect(leadingOf(rows, query, parts.length)).toEqual(parts);
 });

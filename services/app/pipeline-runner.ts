@@ -75,6 +75,7 @@ export class PipelineRunner {
 
   /** Runs these stages here, until all that is stored and all that the runs fetch is searchable. */
   async finish(stages: readonly Stage[], options: WaitOptions, runs: number[] = []): Promise<void> {
+    await this.prepare(stages);
     if (stages.length) await this.start(stages);
     await waitUntilIndexed(this.#stores, options, this.#stores.frontier.watch(runs));
     // The process may be about to end, and its housekeeping with it.

@@ -34,7 +34,6 @@ export class Workers {
   }
 
   async start(stages: readonly Stage[]): Promise<void> {
-    await this.prepare(stages);
     for (const stage of stages) if (!this.#running.has(stage)) this.#running.set(stage, this.#start(stage));
     await Promise.all(this.#running.values());
     await this.#setPresent(true);

@@ -14,7 +14,7 @@ export type ImportFormat = (typeof IMPORT_FORMATS)[number];
 export interface ImportOptions {
   /** Without it, each file's name and content decide. */
   format?: ImportFormat;
-  /** The language of documents that name none themselves. */
+  /** The documents' language, unless a record names its own. */
   lang?: string;
   /** The URL that a folder is published at, and that relative URLs in JSON and tables are resolved against. */
   baseUrl?: string;

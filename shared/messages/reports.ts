@@ -199,6 +199,8 @@ export function troubleOf(crawl: CrawlInfo): { label: string; advice: string; is
   if (removalsHeld) return trouble('Removals held', `${describeRemovalsHeld(removalsHeld).replace('the', 'The')}.`);
   if (urls.login) return trouble('Login failed', 'The login does not work. Renew it under "hosts" in the config file.');
   if (noBrowser) return trouble('No browser', describeNoBrowser(noBrowser), false);
+  // A crawl that was restored from the object store has its pages, but no record of their URLs until a refresh.
+  if (!Object.values(urls).some(Boolean)) return undefined;
   if (pages === 0) return trouble('No pages', 'It found no page. The fates of its URLs say why.');
   if (urls.shell !== pages) return undefined;
   return trouble('Only empty pages', 'All of its pages need JavaScript, and none was whole when it was read.', false);

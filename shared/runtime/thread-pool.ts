@@ -6,6 +6,8 @@ const MAX_HEAP_MB = 1536;
 const WATCH_MS = 250;
 /** A new thread takes about this long to compile its code and fill its caches, so a shorter wait is no reason for one. */
 const GROW_AFTER_MS = 1500;
+/** A thread that has had no task for so long ends, which gives its memory back. */
+const IDLE_MS = 30_000;
 
 /** What a task that goes through many documents gets beside its input. */
 export interface Watched {
@@ -30,6 +32,7 @@ interface ThreadGroup {
   waiting: (() => void)[];
   /** Since when tasks have been waiting, or 0. */
   behindSince: number;
+  idleTimer: NodeJS.Timeout;
 }
 
 /**
@@ -39,12 +42,14 @@ interface ThreadGroup {
 export class ThreadPool {
   readonly size: number;
   readonly #documentSeconds: number;
+  readonly #idleMs: number;
   readonly #byModule = new Map<string, ThreadGroup>();
   #isClosed = false;
 
-  constructor(size: number, documentSeconds = 120) {
+  constructor(size: number, documentSeconds = 120, idleMs = IDLE_MS) {
     this.size = size;
     this.#documentSeconds = documentSeconds;
+    this.#idleMs = idleMs;
   }
 
   /** Starts a thread for a module before its first task comes. */
@@ -61,6 +66,7 @@ export class ThreadPool {
       return await group.threads.run(input, options);
     } finally {
       group.running--;
+      group.idleTimer.refresh();
       this.#startNext(group);
     }
   }
@@ -100,14 +106,21 @@ export class ThreadPool {
       filename: href,
       minThreads: 1,
       maxThreads: this.size,
-      idleTimeout: 30_000,
+      idleTimeout: this.#idleMs,
       atomics: 'disabled',
       execArgv: [],
       resourceLimits: { maxOldGenerationSizeMb: MAX_HEAP_MB, maxYoungGenerationSizeMb: 48 },
     });
     // A thread that dies fails its task, which is where that is handled.
     threads.on('error', () => {});
-    const group = { threads, concurrency: Math.ceil(this.size / 2), running: 0, waiting: [], behindSince: 0 };
+    // Piscina keeps its first thread, and without one it would start none ahead of a task.
+    const idleTimer = setTimeout(() => {
+      if (group.running > 0 || this.#isClosed) return;
+      this.#byModule.delete(href);
+      threads.destroy().catch(() => {});
+    }, this.#idleMs).unref();
+    const concurrency = Math.ceil(this.size / 2);
+    const group: ThreadGroup = { threads, concurrency, running: 0, waiting: [], behindSince: 0, idleTimer };
     this.#byModule.set(href, group);
     return group;
   }

@@ -87,6 +87,7 @@ test('reindex brings everything back from the object store alone, and a refresh 
 
   const restored = await trial.open();
   expect((await restored.crawls()).crawls).toMatchObject([{ seed: trial.site.url, options: FAST }]);
+  expect((await trial.run(['crawls']).ended).stdout).toMatch(/finished(?![\s\S]*no page)/i);
   const refresh = await restored.crawl(trial.site.url, FAST);
   expect(refresh.unchanged).toBe(refresh.pages);
   expect(await picture(restored)).toEqual(expected);

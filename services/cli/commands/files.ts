@@ -23,7 +23,7 @@ export function defineImport(program: Command): void {
     .argument('<path...>', 'files or folders; - for standard input');
   withSemanticFlags(command)
     .addOption(oneOf('--format <format>', "default: by each file's name and content", IMPORT_FORMATS))
-    .option('--lang <code>', 'the language of documents that name none (default: detected)')
+    .option('--lang <code>', 'the language, unless a record names its own (default: detected)')
     .option('--base-url <url>', 'the URL that a folder is published at')
     .option('--id-prefix <text>', 'goes before each id, to keep two files apart')
     .option('--encoding <name>', 'of text files (default: detected)')

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, test } from 'vitest';
 import { ThreadPool } from '../../../shared/runtime/thread-pool.ts';
 
@@ -19,4 +20,14 @@ test('leaves out each document that kills, fails or hangs its thread, and spares
 
 test('blames no document for a failure between documents', async () => {
   await expect(pool.runWatched(TASK, { words: [] })).rejects.toThrow('no words');
+});
+
+test('ends a thread that is idle, and not one that is at a long task', async () => {
+  const task = new URL('./thread-id-task.mjs', import.meta.url);
+  const brief = new ThreadPool(1, 120, 100);
+  const first = await brief.run(task, 300);
+  expect(await brief.run(task, 0)).toBe(first);
+  await sleep(200);
+  expect(await brief.run(task, 0)).not.toBe(first);
+  await brief.close();
 });

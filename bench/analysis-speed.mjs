@@ -1,16 +1,15 @@
 // Times the default analyzer on the text of a folder of HTML pages, in CPU time, with an empty cache and a full one.
 // Usage: node bench/analysis-speed.mjs FOLDER [LANG]
 import { readdirSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { join } from 'node:path';
+import { load } from './relevance-sets.mjs';
 
 const [folder, lang = 'en'] = process.argv.slice(2);
 if (!folder) {
   console.error('usage: node bench/analysis-speed.mjs FOLDER [LANG]');
   process.exit(2);
 }
-const dist = process.env.CRAWLDEX_DIST ?? join(import.meta.dirname, '../dist');
-const { createAnalyzer } = await import(pathToFileURL(resolve(dist, 'shared/analysis/analyzer.js')));
+const { createAnalyzer } = await load('shared/analysis/analyzer.js');
 
 const texts = readdirSync(folder, { recursive: true })
   .filter((path) => path.endsWith('.html'))

@@ -1,4 +1,5 @@
 // What an idle `crawldex serve` costs: Redis commands a second, those inside scripts included, and CPU.
+// Usage: node bench/idle.mjs    (on Linux; it takes about two and a half minutes)
 import { spawn } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';

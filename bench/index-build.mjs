@@ -1,12 +1,10 @@
 // What the index costs, in CPU time and bytes, with no queue in between.
-// REDIS_URL=… node bench/index-build.mjs FOLDER_OF_HTML | EXPORT.jsonl | NUMBER_OF_MADE_UP_DOCUMENTS
+// Usage: REDIS_URL=… node bench/index-build.mjs FOLDER_OF_HTML | EXPORT.jsonl | NUMBER_OF_MADE_UP_DOCUMENTS
 import { readdirSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { join } from 'node:path';
 import { Redis } from 'ioredis';
+import { load, record } from './relevance-sets.mjs';
 
-const dist = process.env.CRAWLDEX_DIST ?? join(import.meta.dirname, '../dist');
-const load = (path) => import(pathToFileURL(resolve(dist, path)).href);
 const { createAnalyzer } = await load('shared/analysis/analyzer.js');
 const { openIndexStore } = await load('shared/index-format/index-store.js');
 const { IndexReader } = await load('shared/index-format/index-reader.js');
@@ -41,17 +39,7 @@ function madeUpWord() {
 
 function madeUpDocument(id) {
   const words = (length) => Array.from({ length }, madeUpWord).join(' ');
-  const rest = {
-    url: null,
-    lang: 'und',
-    otherText: '',
-    sections: [],
-    headings: [],
-    anchors: [],
-    description: '',
-    date: null,
-  };
-  return { id: String(id), title: words(6), text: words(300), type: 'record', fields: {}, ...rest };
+  return record(String(id), words(6), words(300), 'und');
 }
 
 let cpuMs = { invert: 0, commit: 0, merge: 0 };

@@ -17,7 +17,7 @@ import { LiveCuration } from './live-curation.ts';
 import { modelHostOf, type Stores } from './stores.ts';
 
 const FRESH_MS = 200;
-/** A bound, which only a large index comes near. */
+/** The most that the reader may cache: 2 GB, or an eighth of the memory. Only a large index comes near it. */
 const CACHE_BYTES = Math.min(2 ** 31, Math.min(totalmem(), process.constrainedMemory() || totalmem()) / 8);
 
 /** One generation, ready to be read. */

@@ -60,7 +60,7 @@ export class PipelineRunner {
     this.#hasChosenModel = true;
   }
 
-  /** Has these stages load their code before there is work for them. */
+  /** Loads the code of these stages before there is work for them. */
   async prepare(stages: readonly Stage[]): Promise<void> {
     if (stages.length) await (await this.#loadWorkers()).prepare(stages);
   }
@@ -78,7 +78,7 @@ export class PipelineRunner {
     await this.prepare(stages);
     if (stages.length) await this.start(stages);
     await waitUntilIndexed(this.#stores, options, this.#stores.frontier.watch(runs));
-    // The process may be about to end, and its housekeeping with it.
+    // Compacts now, since the process may end before its housekeeping does that.
     if (stages.length)
       await (await operations()).compactIfDue(this.#stores, options.signal ?? new AbortController().signal);
     await this.#finishVectors(options, runs);
@@ -96,9 +96,9 @@ export class PipelineRunner {
     await this.#finishVectors(options);
   }
 
-  /** Its workers end with it, since the caller may want none. */
+  /** Rebuilds an index of an older format. Its workers stop afterwards, since the caller may want none. */
   async upgrade(options: WaitOptions): Promise<void> {
-    // What keeps the catalog from being read is told by the first call that needs it.
+    // If the catalog cannot be read, the first call that needs it reports the error.
     if (!(await this.#stores.catalog.needsUpgrade().catch(() => false))) return;
     const [{ upgradeIndex }, { Workers }] = await Promise.all([operations(), import('./workers.ts')]);
     const workers = new Workers(this.#stores, this.#config);
@@ -131,7 +131,7 @@ export class PipelineRunner {
     await (await this.#workers)?.stopThreads();
   }
 
-  /** Their failure fails the call only if it has asked for them. */
+  /** Waits for the vectors. If embedding fails, that fails the call only if the caller asked for search by meaning. */
   async #finishVectors(options: WaitOptions, runs: number[] = []): Promise<void> {
     const { waitUntilEmbedded } = await operations();
     const failure = await waitUntilEmbedded(this.#stores, options, this.#stores.frontier.watch(runs));

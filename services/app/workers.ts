@@ -27,7 +27,7 @@ export class Workers {
     setMaxListeners(0, this.#stopping.signal);
   }
 
-  /** Has the stages' threads load their code, while this one loads the queues. */
+  /** Starts the stages' threads, so that they load their code while this thread loads the queues. */
   async prepare(stages: readonly Stage[]): Promise<void> {
     if (stages.includes('cleaner')) this.#pool.prepare((await import('../cleaner/worker.ts')).CLEAN_TASK);
     if (stages.includes('tokenizer')) this.#pool.prepare((await import('../tokenizer/worker.ts')).TOKENIZE_TASK);

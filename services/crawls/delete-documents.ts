@@ -27,7 +27,7 @@ export async function queueDeletions(
     const known = (await isIndexed(typed)) ? undefined : await frontier.urls.find(typed);
     const id = known?.record.page ? idOfUrl(known.key, known.record) : typed;
     if (!toDelete.has(id) && (await isIndexed(id))) count++;
-    // One that is not there may be on its way in.
+    // An id that the index lacks is deleted too, since its document may still be in the pipeline.
     toDelete.add(id);
   }
   for await (const chunk of streamChunks(toDelete, 10_000)) await batches.submit(chunk.map(deleteRecord));

@@ -26,7 +26,7 @@ export async function readStatus(
   reader: IndexReader,
 ): Promise<Status> {
   const { ledger, deadLetters, queues } = batches;
-  // In the order that work moves, and the frontier again for what has moved back, so that none is missed in between.
+  // Reads the stores in the order that work moves, and then the frontier again, so that moving work is not missed.
   const first = await frontier.urls.tally('all');
   const entries = await ledger.all({ withEmbedder: true });
   const { urls } = await frontier.urls.tally('all');

@@ -81,7 +81,7 @@ export class HostClient {
     return pairs.filter(Boolean).map((pair) => `${pair}; Path=/${url.protocol === 'https:' ? '; Secure' : ''}`);
   }
 
-  /** A page may send data to another site, but not with the login or the leave that the operator gave for that site. */
+  /** A page may send data to another site, but without the login or the private access that was given for that site. */
   async #accessTo(
     url: URL,
     task: FetchTask,
@@ -91,9 +91,10 @@ export class HostClient {
     if (isForeign && this.#http.hasLogin(url.host))
       throw new FetchError('connection', "it would use another site's login", false);
     const isAllowedAnywhere = task.pendingVisits.some(({ run }) => run.settings.allowPrivate);
-    // The operator's seeds give no leave to an assistant's crawl. But all crawls of a host share its robots.txt.
-    const hasLeave = url.pathname === '/robots.txt' || !task.pendingVisits.every(({ run }) => run.settings.isUntrusted);
-    const allowPrivate = isAllowedAnywhere || (hasLeave && !isForeign && (await this.#isNamedBySeed(url.host)));
+    // The operator's seeds open no private host to an assistant's crawl, except for robots.txt, which all crawls share.
+    const mayUseSeedAccess =
+      url.pathname === '/robots.txt' || !task.pendingVisits.every(({ run }) => run.settings.isUntrusted);
+    const allowPrivate = isAllowedAnywhere || (mayUseSeedAccess && !isForeign && (await this.#isNamedBySeed(url.host)));
     return { allowPrivate, timeoutMs: timeoutMsOf(task) };
   }
 

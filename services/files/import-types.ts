@@ -8,7 +8,7 @@ export const DECIMAL_MARKS = ['point', 'comma'] as const;
 
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
-/** `html` stands for every file that is one document: HTML, PDF, text and Markdown. */
+/** `html` stands for every file that is one document: HTML, PDF, text, Markdown and office files. */
 export type ImportFormat = (typeof IMPORT_FORMATS)[number];
 
 export interface ImportOptions {

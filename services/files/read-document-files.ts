@@ -11,7 +11,7 @@ import { extensionOf, mayBePage, pageTypeOfContent, pageTypeOfName, withoutGzipS
 import { BODY_TOO_LARGE, type ImportItem, type ImportOptions, MAX_BODY_BYTES } from './import-types.ts';
 import { encodeName, walkFolder } from './walk-folder.ts';
 
-/** The HTML, PDF, text and Markdown files below a folder, a document each. */
+/** The HTML, PDF, text, Markdown and office files below a folder, a document each. */
 export async function* readDocumentFolder(folder: string, options: ImportOptions): AsyncIterable<ImportItem[]> {
   const folderUrl = urlOfFolder(folder, options);
   for await (const file of walkFolder(folder, (name) => pageTypeOfName(name) !== undefined || mayBePage(name))) {

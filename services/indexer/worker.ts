@@ -55,7 +55,7 @@ export async function startIndexer(
   return {
     async drain() {
       await Promise.all([worker.drain(), merging, collecting]);
-      // The last indexer leaves nothing for later. A query that loses a segment under it reads the newer one.
+      // The last indexer to stop collects all garbage. A query whose segment is collected retries on a newer snapshot.
       if ((await queues.countWorkers('index')) <= 1) for (const writer of await liveWriters()) await writer.collect(0);
     },
   };

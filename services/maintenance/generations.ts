@@ -15,7 +15,7 @@ export async function ensureIndex(stores: MaintenanceStores, config: Config): Pr
     const lost = await catalog.findStored();
     const stored = lost === undefined ? undefined : catalog.settingsOf(lost);
     await stored?.catch(() => {});
-    // What was found may be of another process that has made the index just now, and has removed its spare settings.
+    // Another process may have made the index just now, and removed the spare settings that were found above.
     if (await catalog.read()) continue;
     const settings = wantedSettings(config, await stored);
     await checkSettings(settings);
@@ -97,7 +97,7 @@ export async function queueUncommitted(
   for await (const chunk of streamChunks(batches.list(), 100)) {
     const entered = chunk.map(({ batch, size, modifiedMs }) => {
       if (modifiedMs >= storedBefore || committed.every((names) => names.has(batch))) return undefined;
-      // How many records it has is known once it is cleaned.
+      // The count of 1 is a placeholder until the cleaner has read the batch.
       return batches.ledger.enter({ batch, bytes: size, records: 1, origin: 'replayed' });
     });
     await batches.enqueue((await Promise.all(entered)).flatMap((names) => names ?? []));

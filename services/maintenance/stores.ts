@@ -3,7 +3,7 @@ import type { BatchStore } from '../../shared/pipeline/batch-store.ts';
 import type { Catalog } from '../../shared/pipeline/catalog.ts';
 import type { Log } from '../../shared/runtime/log.ts';
 
-/** Maintenance holds these three against each other. */
+/** The three stores that maintenance keeps consistent with each other. */
 export interface MaintenanceStores {
   frontier: Frontier;
   batches: BatchStore;

@@ -23,7 +23,7 @@ export interface Verification {
   damage: Damage[];
 }
 
-/** Reads every raw record and every block of the index, and holds the two against each other. An outdated index has no reader. */
+/** Reads every raw record and every block of the index, and compares the two. An outdated index has no reader. */
 export async function verifyStores(stores: MaintenanceStores, reader: IndexReader | undefined): Promise<Verification> {
   const { catalog, frontier, batches: store } = stores;
   const { ledger, objects, deadLetters } = store;

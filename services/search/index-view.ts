@@ -39,7 +39,7 @@ export class IndexView {
   readonly #ids: readonly (readonly string[])[];
   readonly #segmentIds: readonly string[];
   readonly #segmentOfBlock: Int32Array;
-  /** It is handed on from each view to the next. */
+  /** The cache of `joined`. Each view inherits it from the one before. */
   readonly #joined: CacheTable<string, Joined>;
 
   static async open(snapshot: Snapshot, previous?: IndexView): Promise<IndexView> {

@@ -38,7 +38,7 @@ export type CrawlOptions = z.infer<typeof crawlOptionsSchema>;
 /** Options with their defaults filled in and their keys in one order, so that equal settings are equal JSON. */
 export type CrawlSettings = CrawlOptions &
   Required<Pick<CrawlOptions, 'scope' | 'include' | 'exclude' | 'concurrency' | 'timeout'>> & {
-    /** An assistant chose the seed, so being named in it gives no host leave to be private. */
+    /** An assistant chose the seed, so the address guard makes no exception for the seed's host. */
     isUntrusted?: true;
   };
 

@@ -76,7 +76,7 @@ export class HostLease {
     const unread = entries.flatMap(({ name, queue, follow, failure }) =>
       queue === 'clean' && follow && !failure ? name : [],
     );
-    // Batches that come later are other hosts'.
+    // Waits only for the batches that were unread at first, since later ones hold other hosts' pages.
     this.#awaitedBatches = (this.#awaitedBatches ?? unread).filter((name) => unread.includes(name));
     if (this.#awaitedBatches.length) return true;
     this.#awaitedBatches = undefined;
@@ -132,7 +132,7 @@ export class HostLease {
     const { hosts, urls, crawls, redundantParameters } = this.#stores;
     // A slow host reads few records at a time, and a fast one many.
     const wanted = Math.min(MAX_TASKS_READ, 16 + 4 * this.#takenSinceRead);
-    // What is done while the keys are on their way may still be among them.
+    // A copy, since a task that ends while the keys are being read may still be among them.
     const taken = new Set(this.#taken);
     const keys = (await hosts.queuedKeys(this.host, taken.size + wanted, Date.now())).filter((key) => !taken.has(key));
     // Asked now and not when a link is admitted, since most links are queued before anything is learned.

@@ -23,7 +23,7 @@ export async function requeueKnownUrls(
   onQueued: (hosts: Set<string>) => Promise<void>,
 ): Promise<void> {
   const byCrawl = new Map(refreshes.map((refresh) => [refresh.crawl.id, refresh]));
-  // Of the crawls that share a run and a scope, one adopts for all.
+  // Of the crawls that share a run and a scope, only one adopts the pages that came by another way.
   const adopters = new Map(
     refreshes.filter(adoptsPages).map((refresh) => [`${refresh.run.id} ${ownRoot(refresh)}`, refresh]),
   );

@@ -206,7 +206,7 @@ export class StoredDocumentReader {
     return this.#table.load(this.#keyOf(CUTS), () => andThen(this.#bytes(CUTS, SECTIONS), decode), bytesOf);
   }
 
-  /** Below 0, since the readers themselves are in the table by their document. */
+  /** A part's cache key is negative, since the same table holds the readers under their documents' numbers. */
   #keyOf(part: number): number {
     return -(this.#doc * MAX_PARTS + part);
   }

@@ -25,7 +25,7 @@ export class Activity {
     this.#redis = redis;
     this.#key = `${prefix}:busy`;
     this.#log = log;
-    // What was under way when Redis went may be lost, or all of it.
+    // After an outage, Redis may have lost the jobs that were under way, or all of its data.
     redis.on('ready', () => this.#stayBusy(BUSY_MS));
   }
 

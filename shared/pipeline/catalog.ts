@@ -13,7 +13,7 @@ import { VectorStore } from '../vectors/vector-store.ts';
 import { ModelCatalog, type ModelState } from './model-catalog.ts';
 import { controlPrefix, namespaceOf, newObjectName, objectNameOf } from './names.ts';
 
-/** Of the keys in Redis, all but the index's own, which name theirs. */
+/** The format of all keys in Redis except the inverted index's, which have `INDEX_FORMAT`. */
 const CATALOG_FORMAT = 1;
 const CHORE_CACHE_BYTES = 32 * 2 ** 20;
 const LOCK_MS = 10_000;

@@ -9,7 +9,7 @@ import { chunksOf } from '../runtime/chunks.ts';
 import { controlPrefix } from './names.ts';
 
 const OUTCOME_SECONDS = 7 * 86_400;
-/** In the name of a committed batch's entry for the embedder. Those have a hash of their own, so that no word waits for them. */
+/** Marks the embedder's entries. They have a hash of their own, so that search by words never waits for them. */
 const EMBED_MARK = '.embed-';
 
 export type BatchQueue = Exclude<AnyQueue, 'fetch'>;
@@ -147,7 +147,7 @@ export class Ledger {
   async enterUnembedded(generation: string, batches: string[], occasion: string): Promise<string[]> {
     const names = batches.map((batch) => embedName(generation, batch, occasion));
     for (const some of chunksOf(names, 500)) {
-      // How many records one has is known once it is read.
+      // The count of 1 is a placeholder until the embedder has read the batch.
       await this.#redis.hset(`${this.#prefix}unembedded`, ...some.flatMap((name) => [name, embedRest(1)]));
     }
     return names;

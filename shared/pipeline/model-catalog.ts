@@ -60,7 +60,7 @@ export class ModelCatalog {
     await this.#redis.hset(this.#key, 'embedding', mark);
   }
 
-  /** Has searches look for new vectors. */
+  /** Tells every search process to look for new vectors. */
   async noteNewVectors(): Promise<void> {
     await this.#redis.hset(this.#key, 'vectorsStamp', randomBytes(6).toString('hex'));
   }

@@ -71,7 +71,7 @@ export class Queues {
     };
     const worker = new Worker<JobData>(name, noteAndHandle, {
       drainDelay: BLOCK_SECONDS,
-      // Its own check would go on while the index is idle.
+      // BullMQ's own check for stalled jobs would keep polling while the index is idle.
       skipStalledCheck: true,
       connection: this.#redis,
       prefix: this.#prefixOf(name),

@@ -7,7 +7,7 @@ import type { BatchStore } from './batch-store.ts';
 import type { Catalog } from './catalog.ts';
 import { newObjectName } from './names.ts';
 
-/** The longer a job has run, the less a moment more matters. */
+/** Polling slows down as a job runs longer, since a short delay then matters less. */
 const POLL_MS = { least: 15, most: 100, shareOfTime: 0.01 };
 const PROGRESS_MS = 250;
 

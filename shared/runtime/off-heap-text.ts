@@ -16,7 +16,7 @@ export class OffHeapText {
     return this.#buffer.length + OVERHEAD_BYTES;
   }
 
-  /** Both are code units from the start. */
+  /** `from` and `to` count UTF-16 code units from the start of the text. */
   slice(from: number, to: number): string {
     const width = this.#encoding === 'latin1' ? 1 : 2;
     return this.#buffer.toString(this.#encoding, width * from, width * to);

@@ -6,7 +6,7 @@ import { findChromium } from '../support/browser.ts';
 import { cliJson, runCli, startCli } from '../support/crawldex.ts';
 import { waitUntil } from '../support/processes.ts';
 import { useCrawler } from './crawler.ts';
-import { app, json, TEXT } from './scripted.ts';
+import { app, json, TEXT } from './scripted-pages.ts';
 
 const crawler = useCrawler();
 const chromium = findChromium();

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { findChromium } from '../support/browser.ts';
 import { hasLoopbackRange, html, links } from '../support/site.ts';
 import { page, useCrawler } from './crawler.ts';
-import { app, json, TEXT } from './scripted.ts';
+import { app, json, TEXT } from './scripted-pages.ts';
 
 const crawler = useCrawler();
 const { serve } = crawler;

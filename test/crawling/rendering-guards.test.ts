@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { findChromium } from '../support/browser.ts';
 import { hasLoopbackRange, type Site } from '../support/site.ts';
 import { PROBE_PATH, robots, useCrawler } from './crawler.ts';
-import { app, json, script, TEXT } from './scripted.ts';
+import { app, json, script, TEXT } from './scripted-pages.ts';
 
 const crawler = useCrawler();
 const { serve } = crawler;

@@ -77,7 +77,7 @@ export class Renderer {
     } catch (error) {
       if (error instanceof NoBrowserError) return withoutBrowser(error.message);
       const isLate = error instanceof FetchError;
-      // Or else each page of the template would cost the whole time, though it has its text.
+      // Counts as a useless render, or each page of this template would wait out the timeout though it has its text.
       if (isLate && signs && !signs.isShell) this.#siteOf(task).note(signs.template, false);
       const problem = isLate
         ? `its scripts did not end in ${timeoutMsOf(task) / 1000} s`

@@ -20,7 +20,7 @@ export interface Capture extends HttpResponse {
   url: string;
   timeMs: number;
   digest: string | undefined;
-  /** Then its payload is in an earlier record, which has the same digest. */
+  /** A revisit's payload is in an earlier record, which has the same digest. */
   isRevisit: boolean;
 }
 

@@ -17,7 +17,7 @@ export interface ScannedRecord {
   number: number;
   fields: HeaderList;
   block: Buffer;
-  /** Then `block` is only the start. */
+  /** If set, `block` holds only the start of the record's block. */
   isTooLarge: boolean;
 }
 

@@ -24,7 +24,7 @@ export class WarcImport {
   readonly #options: ImportOptions;
   readonly #captures = new CaptureTable();
   readonly #revisits = new Map<string, Revisit>();
-  /** Those that can be read a second time, as a pipe cannot. */
+  /** The inputs that can be read a second time, which leaves out pipes. */
   readonly #files: string[] = [];
   /** The record id of the response that the last exported document stands for. */
   #coveredResponse: string | undefined;

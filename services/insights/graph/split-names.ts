@@ -1,4 +1,4 @@
-import { unquote } from '../../../shared/text-files/cells.ts';
+import { unquote } from '../../../shared/text-files/unquote.ts';
 
 /** Parts a line of a graph file into names. An empty cell gives an empty name. */
 export type Splitter = (line: string) => string[];

@@ -1,9 +1,9 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { unquote } from '../../../shared/text-files/cells.ts';
 import { certainCharset, splitByteLines } from '../../../shared/text-files/certain-charset.ts';
 import { openFile } from '../../../shared/text-files/open-file.ts';
 import { type BadLine, type Line, scanLines } from '../../../shared/text-files/read-lines.ts';
 import { asTextBytes } from '../../../shared/text-files/text-bytes.ts';
+import { unquote } from '../../../shared/text-files/unquote.ts';
 import { type Warn, warnOfGuesses } from '../../../shared/text-files/warnings.ts';
 import { MAX_STRING_CHARS } from './string-table.ts';
 

@@ -11,7 +11,7 @@ import {
   searchAnswer,
   searchRequest,
 } from './api-schemas.ts';
-import { relatedHits } from './find.ts';
+import { relatedHits } from './related-hits.ts';
 import { ResultCache } from './result-cache.ts';
 import type { Searchable, SearchSite } from './search-site.ts';
 

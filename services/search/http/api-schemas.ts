@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Document } from '../../../shared/messages/document.ts';
 import { MATCH_MODES, RANK_MODES, SEARCH_MODES, type SearchResult, SORT_ORDERS } from '../types.ts';
-import type { RelatedHit } from './find.ts';
+import type { RelatedHit } from './related-hits.ts';
 
 export const MAX_QUERY_CHARS = 2000;
 export const MAX_OFFSET = 10_000;

@@ -4,7 +4,7 @@ import type { BudgetedView } from '../index-view.ts';
 
 /** What stands beside a part must be long enough for a word: Bereich does not hold reich. */
 const MIN_OTHER_PART = 3;
-/** An ending, such as the plural's. */
+/** The most letters that may follow a part as its ending, such as the plural's. */
 const MAX_ENDING = 2;
 const MAX_COMPOUNDS = 256;
 

@@ -110,7 +110,7 @@ async function countByPositions(
     const own = counts.subarray(at * FIELD_COUNT, (at + 1) * FIELD_COUNT);
     if (own.some(Boolean)) writer.add(doc, own);
   }
-  // No list of the segment's own lies at -1.
+  // The offset -1 tells this list apart from all that are stored in the segment.
   const term = { ...writer.endList(), postingsAt: -1, form: '' };
   return new Postings(viewOf(writer.finish().postings.slice()), 0, term, { lengths: writer.lengths, positionsAt: 0 });
 }

@@ -232,7 +232,7 @@ class Planner {
   }
 }
 
-/** A key that is used again has its hash already. */
+/** Reuses each pattern's last key, since V8 keeps a string's hash and need not compute it again. */
 const lastKeys = new WeakMap<Pattern, Pick<Target, 'key' | 'typed' | 'fields' | 'isOpen'>>();
 
 function targetKey(pattern: Pattern, typed: Pattern | undefined, fields: number, isOpen: boolean): string {

@@ -7,7 +7,7 @@ export type DateKeyOf = (doc: number) => number;
 
 const LEVELS = 256;
 const BATCH_BLOCKS = 16;
-/** Collecting waits for nothing, so all queries share these. */
+/** Collecting is synchronous, so all queries can share these buffers. */
 const batch: BlockBatch = {
   ord: 0,
   length: 0,

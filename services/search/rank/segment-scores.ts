@@ -6,7 +6,7 @@ import { BLOCK_DOCS, countBits, lowestBit } from '../match/doc-set.ts';
 import { type FieldNorm, saturate, weighCount } from './bm25.ts';
 import type { BlockBatch } from './scorer.ts';
 
-// The words of a row. There is one for each block of documents that has the target.
+// The offsets of a row's 32-bit fields. There is a row for each block of documents that has the target.
 const BLOCK = 0;
 const BITS = 1;
 const TYPED_BITS = 2;

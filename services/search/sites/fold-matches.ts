@@ -28,7 +28,7 @@ export async function foldMatches(
   return foldVariants(query, text, matches, sites);
 }
 
-/** The part of that which holds for any set of pages, whether they have the query's words or not. */
+/** Folds only versions and lists, which works for any set of pages, whether they have the query's words or not. */
 export function foldVariants(
   query: LoadedQuery,
   text: string,

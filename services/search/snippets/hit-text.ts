@@ -13,7 +13,7 @@ const MAX_SECTIONS = 3;
 const MIN_SECTION_WORTH = 0.35;
 /** So much is read around a passage, to tell whether the lines that it cuts are boilerplate. */
 const LINE_REACH = 600;
-/** Without boilerplate, only to tell whether they are a title. */
+/** Where there is no boilerplate, only this much is read, to tell whether those lines are a title. */
 const TITLE_REACH = 120;
 /** A page's own text starts at its main heading if no more words than this, such as breadcrumbs, come before. */
 const MAX_PREAMBLE_POSITIONS = 40;

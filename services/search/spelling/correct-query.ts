@@ -15,7 +15,7 @@ const MAX_UNKNOWN_WORDS = 8;
 const MIN_PREFIX_LETTERS = 3;
 /** So many corrections of a word are tried as a part of a label. */
 const LABEL_CANDIDATES = 5;
-/** Prose finds enough without them, and a word such as 32GB or ANOVA is seldom a slip for another. */
+/** Not corrected in prose, which finds enough without them. A word such as 32GB or ANOVA is seldom a typo. */
 const CODE_OR_ACRONYM = /\p{N}|\p{Lu}.*\p{Lu}|\p{Ll}\p{Lu}/u;
 /** In prose, only a slip is corrected: an unknown word is more often one that the site does not use. */
 const MAX_PROSE_COST = 0.8;

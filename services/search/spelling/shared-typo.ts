@@ -16,7 +16,7 @@ const MIN_RATIO = 5;
 const MAX_COST = 0.85;
 const TITLE_AND_HEADINGS = (1 << FIELDS.indexOf('title')) | (1 << FIELDS.indexOf('headings'));
 
-/** For a word that a few documents have: the frequent word that it is a typo of, if any. Most words need no promise. */
+/** For a word that few documents have: the frequent word that it is a typo of, if any. Mostly it answers synchronously. */
 export function correctSharedTypo(
   context: SearchContext,
   target: Target,

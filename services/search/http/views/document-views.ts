@@ -3,8 +3,8 @@ import { OFFICE_FORMATS } from '../../../../shared/office/formats.ts';
 import { readableUrl } from '../../../../shared/web/format.ts';
 import { type Content, externalLink, type Html, html, webUrl } from '../../../../shared/web/html.ts';
 import type { Alternate, Highlight, Hit, HitSection } from '../../types.ts';
-import type { RelatedHit } from '../find.ts';
 import { documentPath, type Visit } from '../page-state.ts';
+import type { RelatedHit } from '../related-hits.ts';
 import type { Words } from '../words/words.ts';
 import { withShortLead } from './short-lead.ts';
 

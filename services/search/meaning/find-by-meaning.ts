@@ -19,6 +19,8 @@ export interface FoundByMeaning extends Found {
   vector: Float32Array;
   /** The matches that are near enough to be hits without any of the words. */
   near: Neighbour[];
+  /** Whether the words alone found anything. */
+  hasWordHits: boolean;
 }
 
 export function hasMeaning(found: Found): found is FoundByMeaning {
@@ -42,7 +44,7 @@ export async function findByMeaning(
     const passages = await Passages.of(context, table);
     const nearest = await passages.nearest(vector, await allowedBy(context, found, text, settings), depthOf(settings));
     const near = nearEnough(meaning.settings, vector, nearest, await hasRealWords(context, found, meaning));
-    return near && { ...found, model: meaning.settings, passages, vector, near };
+    return near && { ...found, model: meaning.settings, passages, vector, near, hasWordHits: !found.matches.isEmpty };
   };
 
   const byWords = await find(context, text, settings);

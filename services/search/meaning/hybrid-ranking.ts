@@ -27,13 +27,16 @@ export class HybridRanking {
   readonly #bound: number;
 
   static async of(found: FoundByMeaning, settings: SearchSettings): Promise<HybridRanking> {
-    const { query, matches, near } = found;
+    const { query, matches, near, hasWordHits } = found;
     const byWords =
       settings.mode === 'meaning'
         ? undefined
         : await rankHits(query, matches, { ...settings, offset: 0, limit: HYBRID.depth, after: undefined });
     const hits = byWords?.hits ?? [];
-    const candidates = new Map(hits.map((hit, at) => [hit.doc, candidateOf(found, hit, byWords?.explanations?.[at])]));
+    // If the words found nothing, only function words have scored, and they must not outweigh the meaning.
+    const scored = (hit: RankedDoc, at: number): Candidate =>
+      hasWordHits ? candidateOf(found, hit, byWords?.explanations?.[at]) : candidateOf(found, { ...hit, score: 0 });
+    const candidates = new Map(hits.map((hit, at) => [hit.doc, scored(hit, at)]));
     const inWordOrder = [...candidates.values()];
     for (const { doc } of near) {
       if (!candidates.has(doc))

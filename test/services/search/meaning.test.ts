@@ -66,6 +66,17 @@ describe.skipIf(!(await hasModel()))('with the default model', () => {
     expect(await ids('canine')).toEqual(['vet']);
   });
 
+  test.each(['money back to your wallet', 'get the money back for this', 'is a repayment of that possible'])(
+    'function words do not order the hits of "%s", which the words do not find',
+    async (query) => {
+      const { hits } = await crawldex.search(query, { explain: true });
+      expect(await ids(query, { mode: 'words' })).toEqual([]);
+      expect(hits.map(({ id }) => id)).toEqual(await ids(query, { mode: 'meaning' }));
+      const [{ score, explanation = [] }] = hits;
+      expect(explanation.find(({ kind }) => kind === 'meaning')?.score).toBe(score);
+    },
+  );
+
   test("the query's words are marked in that passage", async () => {
     const [{ snippet, highlights }] = (await crawldex.search('money back for returning purchases')).hits;
     expect(highlights.map((range) => snippet.slice(...range))).toEqual(['purchase', 'returned']);

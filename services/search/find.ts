@@ -51,7 +51,9 @@ export async function find(
 
 /** What `auto` asks for in turn. Pages that lack a word are welcome at once only where the ranking puts weak ones last. */
 function wideningSteps({ plan }: LoadedQuery, { rank, sort }: SearchSettings): WordsNeeded[] {
-  if (rank !== 'bm25') return ['all', 'content', 'some'];
-  if (sort !== 'relevance') return ['content', 'some'];
-  return plan.isProse && plan.content.length > 2 ? ['some'] : ['two', 'some'];
+  // A pasted error message may quote a name that no page has, so quotes give way last.
+  const widest: WordsNeeded[] = plan.quoted.length > 0 ? ['quoted', 'some'] : ['some'];
+  if (rank !== 'bm25') return ['all', 'content', ...widest];
+  if (sort !== 'relevance') return ['content', ...widest];
+  return plan.isProse && plan.content.length > 2 ? widest : ['two', ...widest];
 }

@@ -61,6 +61,8 @@ export interface Plan {
   /** The clause again, in two parts: the plain words that `auto` asks for, and all that is no plain word. */
   content: Target[];
   constraints: Clause[];
+  /** The constraints that stand in quotes. */
+  quoted: Clause[];
   /** Each target of the clause and of the words, once. */
   targets: Target[];
   filters: FilterNode[];
@@ -85,10 +87,12 @@ export function planQuery(syntax: SyntaxNode, options: PlanOptions): Plan {
   const planner = new Planner(options);
   const plain = new Set<Target>();
   const constraints: Clause[] = [];
+  const quoted: Clause[] = [];
   const children = (syntax.kind === 'group' ? syntax.children : [syntax]).flatMap((node) => {
     const first = planner.words.length;
     const clause = planner.clause(node, true);
     if (!clause) return [];
+    if (node.kind === 'phrase') quoted.push(clause);
     if (node.kind !== 'words' || node.field) constraints.push(clause);
     else for (const { target } of planner.words.slice(first)) plain.add(target);
     return [clause];
@@ -107,6 +111,7 @@ export function planQuery(syntax: SyntaxNode, options: PlanOptions): Plan {
     clause,
     content: [...new Set(asked)],
     constraints,
+    quoted,
     targets: [...targets.values()],
     filters,
     words,

@@ -13,9 +13,10 @@ import { type ScoredTarget, scoreTarget } from './scored-target.ts';
 
 /**
  * How many of the words that stand side by side a document needs. `all` and `any` are the match modes. The others pass
- * over function words: `content` needs all that remain, `two` needs two of them, and `some` needs one.
+ * over function words: `content` needs all that remain, `two` needs two of them, and `some` needs one. `quoted`
+ * is as `some`, but needs all that stands in quotes.
  */
-export type WordsNeeded = 'all' | 'content' | 'two' | 'some' | 'any';
+export type WordsNeeded = 'all' | 'content' | 'two' | 'quoted' | 'some' | 'any';
 
 /** A query with more targets is scored as it loads, where it can pause. */
 const MAX_LAZY_TARGETS = 32;
@@ -74,9 +75,10 @@ export class LoadedQuery implements BudgetedView {
 
   /** The documents that match, as a new set. */
   matches(needed: WordsNeeded): DocSet {
-    const { clause, content, constraints } = this.plan;
+    const { clause, content, constraints, quoted } = this.plan;
     if (!clause) return this.view.emptySet();
     if (needed === 'all' || needed === 'any') return this.#docs(clause, needed === 'all');
+    if (needed === 'quoted') return this.#group(quoted, true, this.matches('some'));
     if (content.length === 0) return this.#group(constraints, needed !== 'some');
     if (needed === 'some') {
       return this.#group(

@@ -49,6 +49,13 @@ describe('match auto', () => {
     }
   });
 
+  test('a long query needs its phrase, unless no document has it', async () => {
+    const { searcher } = await index(['save purple elephant', 'save data to disk', 'elephant purple data disk']);
+    const ids = async (query) => (await searcher.search(query)).hits.map(({ id }) => id).sort();
+    expect(await ids('save data to disk "purple elephant"')).toEqual(['0']);
+    expect(await ids('save data to disk "elephant save"')).toEqual(['0', '1', '2']);
+  });
+
   test('never offers a word of a deleted document', async () => {
     const { searcher, apply } = await index(['secret', 'secrecy']);
     await apply([{ kind: 'delete', id: '0', version: nextVersion() }]);

@@ -1,24 +1,15 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
-import { accessSync, constants, statSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { delimiter, resolve } from 'node:path';
 import { CrawldexError } from '../../shared/errors/errors.ts';
+import { isProgram } from '../../shared/runtime/is-program.ts';
 
 const DOCKER_ANSWER_MS = 5000;
 
 export function findOnPath(name: string): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
   return folders.map((folder) => resolve(folder, name)).find(isProgram);
-}
-
-function isProgram(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
 }
 
 /** Gives a program's standard output. If it fails, the error quotes the last line that it wrote. */

@@ -205,7 +205,7 @@ test('many that make the index at once make one, and none takes it for lost', as
   let calls = 0;
   // All but the first look at the object store only after the first has stored its document.
   objects.list = async function* (prefix) {
-    if (calls++) await waitUntil(() => rawFiles().length, 'the first document');
+    if (prefix.endsWith('/settings/') && calls++) await waitUntil(() => rawFiles().length, 'the first document');
     yield* list(prefix);
   };
   await Promise.all(['a', 'b', 'c'].map((id) => crawldex.queueDocuments([{ id, text: 'harbour' }])));

@@ -1,6 +1,7 @@
-import { accessSync, constants, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { CrawldexError } from '../../../shared/errors/errors.ts';
+import { isProgram } from '../../../shared/runtime/is-program.ts';
 
 /** The headless shell comes first, since it starts faster and takes less memory. */
 const COMMANDS = [
@@ -44,15 +45,6 @@ export function findBrowser(env: NodeJS.ProcessEnv): string {
   if (path) return path;
   const cause = given ? `CRAWLDEX_BROWSER names ${given}, which is no program` : 'No browser was found';
   throw new NoBrowserError(`${cause}. Install one with "${installCommand()}", and crawl again.`);
-}
-
-function isProgram(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 function installCommand(): string {

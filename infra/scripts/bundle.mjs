@@ -1,6 +1,6 @@
 // Node takes about a millisecond to find, read and link each ES module, and a crawl loads hundreds in three threads.
 // So the command and the threads that it starts run from a few chunks in dist/bundle/. The library stays as compiled.
-import { writeFileSync } from 'node:fs';
+import { renameSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { build } from 'rolldown';
 import { MAIN, ROOT } from './checkout.mjs';
@@ -36,5 +36,7 @@ export async function bundleCommand() {
     plugins: [resolveOwnFiles],
     output: { dir: FOLDER, format: 'esm', comments: false },
   });
+  // Tests of crashes hook into single modules, which a bundle does not have.
+  renameSync(MAIN, join(dirname(MAIN), 'unbundled-main.js'));
   writeFileSync(MAIN, `#!/usr/bin/env node\nimport ${quotedPath(dirname(MAIN), join(FOLDER, 'main.js'))};\n`);
 }

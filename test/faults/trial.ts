@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import type { Crawldex, OpenOptions } from '../../services/app/index.ts';
 import { type CliOptions, library, QUIET, type RunningCli, startCli, tempFolder } from '../support/crawldex.ts';
-import { DIST } from '../support/dist.ts';
+import { DIST, UNBUNDLED_CLI } from '../support/dist.ts';
 import { html, links, type Page, redirect, startSite, treeOfPages, wordOf } from '../support/site.ts';
 
 export const STAGES = ['fetcher', 'cleaner', 'tokenizer', 'indexer'] as const;
@@ -109,7 +109,7 @@ export async function startTrial(stores: StoreAddresses, { size = 40, pageMs = 0
     runWithFault: (args: string[], fault: string) =>
       run(args, {
         env: { FAULT: fault, FAULT_DIST: DIST },
-        nodeArgs: ['--import', join(import.meta.dirname, '../support/fault-hook.mjs')],
+        nodeArgs: ['--import', join(import.meta.dirname, '../support/fault-hook.mjs'), UNBUNDLED_CLI],
       }),
     /** Crawls or refreshes the site as it is now in the undisturbed index. */
     async undisturbed() {

@@ -18,8 +18,10 @@ test('of 1,000 hosts, those that hang hold up no other', { timeout: 300_000 }, a
   );
   await until(async () => (await crawler.crawldex.status()).documents === 2 * good.length);
   expect(hanging.filter(({ requests }) => requests.some(({ endedAt }) => !endedAt))).toHaveLength(hanging.length);
-  const asked = good.map(({ requests }) => requests.filter(({ path }) => !PROBE_PATH.test(path)).length);
-  expect(new Set(asked)).toEqual(new Set([4]));
+  const asked = good.map(({ requests }) => requests.map(({ path }) => path).filter((path) => !PROBE_PATH.test(path)));
+  expect(new Set(asked.map((paths) => paths.sort().join(' ')))).toEqual(
+    new Set(['/ /a /llms.txt /robots.txt /sitemap.xml']),
+  );
 });
 
 // No worker runs on these indexes, so nothing is requested.

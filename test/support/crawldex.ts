@@ -28,14 +28,14 @@ export interface CliOptions {
   env?: NodeJS.ProcessEnv;
   cwd?: string;
   input?: string | Uint8Array;
-  /** For node itself. */
+  /** What node gets before the command's own arguments. */
   nodeArgs?: string[];
 }
 
 export type RunningCli = ReturnType<typeof startCli>;
 
-export function startCli(args: string[], { env, cwd, input, nodeArgs = [] }: CliOptions = {}) {
-  const child = spawn(process.execPath, [...nodeArgs, CLI, ...args], { cwd, env: cleanEnv(env) });
+export function startCli(args: string[], { env, cwd, input, nodeArgs = [CLI] }: CliOptions = {}) {
+  const child = spawn(process.execPath, [...nodeArgs, ...args], { cwd, env: cleanEnv(env) });
   const chunks = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
   child.stdout.on('data', (chunk) => chunks.stdout.push(chunk));
   child.stderr.on('data', (chunk) => chunks.stderr.push(chunk));

@@ -1,12 +1,11 @@
 import type { Analyzer } from '../../../shared/analysis/types.ts';
 import type { Awaitable } from '../../../shared/runtime/awaitable.ts';
 import type { RankedDoc } from '../rank/top-hits.ts';
+import { CUT_AFTER, CUT_BEFORE, SNIPPET_CHARS } from '../snippets/excerpt.ts';
 import type { Highlight, Hit } from '../types.ts';
 import type { FoundByMeaning } from './find-by-meaning.ts';
 import { HYBRID, similarityOf } from './hybrid.ts';
 
-/** As for any snippet, without its two marks of a cut. */
-const SNIPPET_CHARS = 236;
 const SENTENCE_END = /[.!?] |[。！？]/g;
 
 interface ShownPassage {
@@ -71,10 +70,10 @@ function excerptOf({ text, isCutBefore, isCutAfter }: ShownPassage, marks: Highl
   const space = text.lastIndexOf(' ', to);
   if (to < text.length && space > from + SNIPPET_CHARS / 2) to = space;
   else if (!text.slice(from, to).isWellFormed()) to--;
-  const before = isCutBefore || from > 0 ? '… ' : '';
+  const before = isCutBefore || from > 0 ? CUT_BEFORE : '';
   const shift = before.length - from;
   return {
-    snippet: before + text.slice(from, to) + (isCutAfter || to < text.length ? ' …' : ''),
+    snippet: before + text.slice(from, to) + (isCutAfter || to < text.length ? CUT_AFTER : ''),
     highlights: within(from, to).map(([start, end]): Highlight => [start + shift, end + shift]),
   };
 }

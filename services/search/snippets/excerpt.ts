@@ -5,8 +5,8 @@ import { bestWindow, type Mark } from './best-window.ts';
 import { MarkFinder, type Token } from './find-marks.ts';
 
 /** With its two marks of a cut, a snippet has at most 240 characters. */
-const SNIPPET_CHARS = 236;
-const [CUT_BEFORE, CUT_AFTER] = ['… ', ' …'];
+export const SNIPPET_CHARS = 236;
+export const [CUT_BEFORE, CUT_AFTER] = ['… ', ' …'];
 /** How far before its first highlight a snippet looks for the start of the sentence, and how far it starts if none. */
 const SENTENCE_REACH = 100;
 const LEAD_CHARS = 50;

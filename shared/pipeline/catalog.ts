@@ -11,7 +11,7 @@ import type { RedisClient } from '../redis/client.ts';
 import { script } from '../redis/script.ts';
 import { VectorStore } from '../vectors/vector-store.ts';
 import { ModelCatalog, type ModelState } from './model-catalog.ts';
-import { controlPrefix, namespaceOf, newObjectName, objectNameOf } from './names.ts';
+import { controlPrefix, namespaceOf, newestJsonName, newObjectName } from './names.ts';
 
 /** The format of all keys in Redis except the inverted index's, which have `INDEX_FORMAT`. */
 const CATALOG_FORMAT = 1;
@@ -139,10 +139,7 @@ export class Catalog {
 
   /** The newest generation that the object store knows, if it holds anything to build an index from. */
   async findStored(): Promise<string | undefined> {
-    let newest: string | undefined;
-    for await (const { key } of this.#objects.list(`${this.index}/settings/`)) {
-      newest = objectNameOf(key, '.json') ?? newest;
-    }
+    const newest = await newestJsonName(this.#objects, `${this.index}/settings/`);
     if (!newest) return undefined;
     for (const folder of ['raw', 'crawls']) {
       for await (const { key } of this.#objects.list(`${this.index}/${folder}/`))

@@ -4,7 +4,7 @@ import { CrawldexError } from '../errors/errors.ts';
 import { parseJsonObject } from '../objects/json-object.ts';
 import type { ObjectStore } from '../objects/object-store.ts';
 import type { RedisClient } from '../redis/client.ts';
-import { controlPrefix, newObjectName, objectNameOf } from './names.ts';
+import { controlPrefix, newestJsonName, newObjectName } from './names.ts';
 
 const MODEL_FORMAT = 1;
 
@@ -51,8 +51,7 @@ export class ModelCatalog {
 
   /** The name of the newest choice in the object store, unless that was for no model. */
   async findStored(): Promise<string | undefined> {
-    let newest: string | undefined;
-    for await (const { key } of this.#objects.list(this.#folder)) newest = objectNameOf(key, '.json') ?? newest;
+    const newest = await newestJsonName(this.#objects, this.#folder);
     return (await this.settingsOf({ model: newest })) && newest;
   }
 

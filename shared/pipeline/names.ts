@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { nextVersion } from '../messages/version.ts';
+import type { ObjectStore } from '../objects/object-store.ts';
 
 export function namespaceOf(index: string): string {
   return `crawldex:${index}`;
@@ -25,4 +26,11 @@ export function objectNameOf(key: string, extension: string): string | undefined
   return key.endsWith(extension)
     ? /\/([\da-z]{11}-[\da-f]{8}_*)$/.exec(key.slice(0, -extension.length))?.[1]
     : undefined;
+}
+
+/** The name of the newest JSON object in a folder. A listing is in the order of names, and so of time. */
+export async function newestJsonName(objects: ObjectStore, folder: string): Promise<string | undefined> {
+  let newest: string | undefined;
+  for await (const { key } of objects.list(folder)) newest = objectNameOf(key, '.json') ?? newest;
+  return newest;
 }
